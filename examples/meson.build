@@ -1,0 +1,10 @@
+subdir('input')
+subdir('stfsim')
+subdir('stfmodem')
+
+# One file each; the tests run them all.
+tutorials = {}
+foreach name : [
+]
+  tutorials += {name: executable(name, name + '.c', dependencies: [stfcode_dep, math_dep])}
+endforeach

@@ -1,0 +1,99 @@
+/** @file
+ * Decoders: a received grid, its channel and the noise level, to bits, symbols or LLRs.
+ *
+ * Every call decodes one frame from:
+ * - `rx_grid[duration][rx][subcarriers]`, where each cell holds y = H x + n;
+ * - `channel[duration][rx][tx][subcarriers]`, the H of each cell;
+ * - `n0` ≥ 0, the variance of the complex noise n.
+ *
+ * The three may have any common scale. Only cells that boxes cover are read, and a NaN or an
+ * infinity in one is ::STF_ERROR_NOT_FINITE. A singular or zero channel is no error.
+ */
+#ifndef STFCODE_DECODER_H
+#define STFCODE_DECODER_H
+
+#include <stfcode/constellation.h>
+#include <stfcode/frame.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A decoder for one frame layout and constellation. A worker. */
+typedef struct stf_decoder stf_decoder;
+
+/** The decoding algorithms. */
+typedef enum stf_algorithm {
+    /** Exact maximum likelihood, and exact max-log LLRs. Symbol by symbol where the code is
+     * orthogonal on the channel, else by a tree search. */
+    STF_ALGORITHM_ML = 0,
+    /** The same answer by trying every codeword: a reference for small codes. */
+    STF_ALGORITHM_EXHAUSTIVE = 1,
+    /** Averages the channel over each copy of the block code, and decodes as if it were flat. */
+    STF_ALGORITHM_SIMPLIFIED = 2,
+    /** Zero forcing, over the reals. */
+    STF_ALGORITHM_ZF = 3,
+    /** Unbiased linear MMSE, over the reals. */
+    STF_ALGORITHM_MMSE = 4,
+    /** MMSE in each cell, then the pseudo-inverse of each stage of the code. */
+    STF_ALGORITHM_STAGED = 5,
+    /** A breadth-first search of fixed cost. */
+    STF_ALGORITHM_KBEST = 6,
+    /** Expectation propagation: close to ML on large codes, for a few linear passes. */
+    STF_ALGORITHM_EP = 7
+} stf_algorithm;
+
+/** The name of an algorithm, such as "ml"; NULL past the last. */
+STF_API const char *stf_algorithm_name(stf_algorithm algorithm);
+
+/** Options of a decoder. An algorithm ignores those that it has no use for. */
+typedef struct stf_decoder_params {
+    size_t size;       /**< sizeof(stf_decoder_params). */
+    size_t rx;         /**< Receive antennas. Default 1. */
+    size_t survivors;  /**< The paths that kbest keeps, K. Default 16. */
+    size_t iterations; /**< The linear passes of ep. Default 6. */
+    /** The nodes that a tree search may visit in one group. Past them it returns its best so far,
+     * and stf_decoder_limited_groups() counts the group. Default 1000000. */
+    uint64_t work_limit;
+    /** The largest magnitude of an LLR. A lower clip makes soft ml faster; 20 costs an outer code
+     * nothing. Default: no clip, though LLRs are always finite. */
+    double llr_clip;
+} stf_decoder_params;
+
+/** Creates a decoder. If the algorithm cannot serve the code, the message says what it needs. */
+STF_API stf_status stf_decoder_create(stf_decoder **decoder, const stf_frame *frame,
+                                      const stf_constellation *constellation,
+                                      stf_algorithm algorithm, const stf_decoder_params *params);
+
+/** Releases a decoder. */
+STF_API void stf_decoder_destroy(stf_decoder *decoder);
+
+/** The bits in a frame: its symbols × the constellation's bits. */
+STF_API size_t stf_decoder_bits(const stf_decoder *decoder);
+
+/** Decodes a frame to `bits[bits]`, one a byte. */
+STF_API stf_status stf_decoder_decode(stf_decoder *decoder, const stf_complex *rx_grid,
+                                      const stf_complex *channel, double n0, uint8_t *bits);
+
+/** Decodes a frame to constellation points, `symbols[symbols]`. */
+STF_API stf_status stf_decoder_decode_symbols(stf_decoder *decoder, const stf_complex *rx_grid,
+                                              const stf_complex *channel, double n0,
+                                              stf_complex *symbols);
+
+/** Decodes a frame to `llrs[bits]`, each ln P(0)/P(1).
+ *
+ * `priors[bits]` are finite LLRs from an outer code, or NULL. The output includes them, so
+ * subtract them to get extrinsic values. The searches and ep use priors throughout; the linear
+ * algorithms use them within each symbol, after their filter. */
+STF_API stf_status stf_decoder_decode_soft(stf_decoder *decoder, const stf_complex *rx_grid,
+                                           const stf_complex *channel, double n0,
+                                           const float *priors, float *llrs);
+
+/** The groups of the last frame whose search stopped at the work limit, and so may not be ML. */
+STF_API size_t stf_decoder_limited_groups(const stf_decoder *decoder);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

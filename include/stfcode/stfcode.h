@@ -1,0 +1,16 @@
+/** @file
+ * The whole library. core.h has the rules that all its functions follow.
+ */
+#ifndef STFCODE_STFCODE_H
+#define STFCODE_STFCODE_H
+
+#include <stfcode/code.h>
+#include <stfcode/constellation.h>
+#include <stfcode/core.h>
+#include <stfcode/decoder.h>
+#include <stfcode/frame.h>
+#include <stfcode/interleaver.h>
+#include <stfcode/precoder.h>
+#include <stfcode/stbc.h>
+
+#endif

@@ -1,0 +1,4 @@
+lib_sources += files(
+  'cpu.c', 'matrix.c', 'object.c', 'params.c', 'pool.c', 'random.c', 'sparse.c', 'status.c',
+)
+kernel_sources += files('random_kernels.c')

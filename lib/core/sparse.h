@@ -1,0 +1,45 @@
+/* Sparse real matrices in single precision: the form in which kernels apply a linear map. */
+#ifndef STF_CORE_SPARSE_H
+#define STF_CORE_SPARSE_H
+
+#include "core/matrix.h"
+
+typedef struct stf_term {
+    uint32_t column;
+    float weight;
+} stf_term;
+
+/* Row i holds terms[start[i]] up to terms[start[i + 1]]. */
+typedef struct stf_sparse {
+    size_t rows;
+    uint32_t *start;
+    stf_term *terms;
+} stf_sparse;
+
+/* Keeps the entries that are more than rounding error beside the largest. */
+stf_status stf_sparse_from_matrix(stf_pool *pool, const stf_matrix *a, stf_sparse *result);
+
+#ifdef STF_LANES
+#include "core/vector.h"
+
+/* One row of the product with a column of vectors. */
+STF_INLINE vfloat vsparse_row(const stf_sparse *a, size_t row, const vfloat *input) {
+    const stf_term *term = a->terms + a->start[row], *end = a->terms + a->start[row + 1];
+    vfloat even = {0}, odd = {0};
+    for (; term + 1 < end; term += 2) {
+        even += term[0].weight * input[term[0].column];
+        odd += term[1].weight * input[term[1].column];
+    }
+    if (term < end)
+        even += term->weight * input[term->column];
+    return even + odd;
+}
+
+STF_INLINE void vsparse_apply(const stf_sparse *a, const vfloat *input, vfloat *output) {
+    const stf_sparse local = *a; /* vectors may alias anything, so a's fields would be reloaded */
+    for (size_t row = 0; row < local.rows; row++)
+        output[row] = vsparse_row(&local, row, input);
+}
+#endif
+
+#endif

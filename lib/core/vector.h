@@ -1,0 +1,159 @@
+/* The vector types that kernels are written over. The build compiles each kernel file once per
+ * instruction set, with STF_ISA naming it and STF_LANES floats in a vector. C's operators work
+ * lane by lane; this file adds what they lack. */
+#ifndef STF_CORE_VECTOR_H
+#define STF_CORE_VECTOR_H
+
+#include <stfcode/core.h>
+
+#include <stdbool.h>
+#include <string.h>
+
+/* Which intrinsics match the vector. Without any, the portable forms serve. */
+#if STF_LANES == 16 && defined(__AVX512F__)
+#include <immintrin.h>
+#define STF_X86(name) _mm512_##name
+#elif STF_LANES == 8 && defined(__AVX2__)
+#include <immintrin.h>
+#define STF_X86(name) _mm256_##name
+#elif STF_LANES == 4 && defined(__SSE2__)
+#include <emmintrin.h>
+#define STF_X86(name) _mm_##name
+#endif
+
+#define STF_JOIN_(name, isa) name##_##isa
+#define STF_JOIN(name, isa) STF_JOIN_(name, isa)
+/* The name of this instruction set's copy of a symbol. */
+#define STF_KERNEL(name) STF_JOIN(name, STF_ISA)
+
+#define STF_INLINE static inline __attribute__((always_inline))
+
+#define STF_VECTOR __attribute__((vector_size(4 * STF_LANES), may_alias))
+typedef float vfloat STF_VECTOR;
+typedef int32_t vint STF_VECTOR; /* also the result of a comparison: −1 where it holds */
+typedef uint32_t vuint STF_VECTOR;
+typedef uint64_t vwide STF_VECTOR; /* half as many lanes */
+
+/* STF_EACH_LANE(f) is f(0), f(1), ...: for constants and shuffle patterns. */
+#define STF_FOUR_LANES(f, first) f(first), f((first) + 1), f((first) + 2), f((first) + 3)
+#if STF_LANES == 4
+#define STF_EACH_LANE(f) STF_FOUR_LANES(f, 0)
+#elif STF_LANES == 8
+#define STF_EACH_LANE(f) STF_FOUR_LANES(f, 0), STF_FOUR_LANES(f, 4)
+#else
+#define STF_EACH_LANE(f)                                                                           \
+    STF_FOUR_LANES(f, 0), STF_FOUR_LANES(f, 4), STF_FOUR_LANES(f, 8), STF_FOUR_LANES(f, 12)
+#endif
+
+STF_INLINE vfloat vsplat(float value) {
+    return value - (vfloat){0};
+}
+
+STF_INLINE vint vsplat_int(int32_t value) {
+    return value - (vint){0};
+}
+
+/* 0, 1, 2, ... */
+STF_INLINE vint vlane_numbers(void) {
+    return (vint){STF_EACH_LANE()};
+}
+
+STF_INLINE vfloat vload(const void *unaligned) {
+    vfloat value;
+    memcpy(&value, unaligned, sizeof value);
+    return value;
+}
+
+STF_INLINE void vstore(void *unaligned, vfloat value) {
+    memcpy(unaligned, &value, sizeof value);
+}
+
+STF_INLINE vfloat vto_float(vint value) {
+    return __builtin_convertvector(value, vfloat);
+}
+
+/* Rounds towards zero. */
+STF_INLINE vint vto_int(vfloat value) {
+    return __builtin_convertvector(value, vint);
+}
+
+STF_INLINE vfloat vselect(vint condition, vfloat yes, vfloat no) {
+#if defined(STF_X86) && STF_LANES == 8
+    return _mm256_blendv_ps(no, yes, (vfloat)condition);
+#else
+    return (vfloat)((condition & (vint)yes) | (~condition & (vint)no));
+#endif
+}
+
+STF_INLINE vint vselect_int(vint condition, vint yes, vint no) {
+    return (vint)vselect(condition, (vfloat)yes, (vfloat)no);
+}
+
+/* Both give b where either is a NaN. */
+STF_INLINE vfloat vmin(vfloat a, vfloat b) {
+#ifdef STF_X86
+    return STF_X86(min_ps)(a, b);
+#else
+    return vselect(a < b, a, b);
+#endif
+}
+
+STF_INLINE vfloat vmax(vfloat a, vfloat b) {
+#ifdef STF_X86
+    return STF_X86(max_ps)(a, b);
+#else
+    return vselect(a > b, a, b);
+#endif
+}
+
+STF_INLINE vfloat vabs(vfloat value) {
+    return (vfloat)((vint)value & INT32_MAX);
+}
+
+STF_INLINE vfloat vsqrt(vfloat value) {
+#ifdef STF_X86
+    return STF_X86(sqrt_ps)(value);
+#else
+    for (int lane = 0; lane < STF_LANES; lane++)
+        value[lane] = __builtin_sqrtf(value[lane]);
+    return value;
+#endif
+}
+
+/* A comparison's result as a number, lane 0 in the lowest bit. */
+STF_INLINE uint32_t vbits(vint condition) {
+#if defined(STF_X86) && STF_LANES == 16
+    return _mm512_movepi32_mask((__m512i)condition);
+#elif defined(STF_X86)
+    return (uint32_t)STF_X86(movemask_ps)((vfloat)condition);
+#else
+    uint32_t bits = 0;
+    for (int lane = 0; lane < STF_LANES; lane++)
+        bits |= (uint32_t)(condition[lane] < 0) << lane;
+    return bits;
+#endif
+}
+
+STF_INLINE bool vany(vint condition) {
+    return vbits(condition) != 0;
+}
+
+STF_INLINE bool vall(vint condition) {
+    return vbits(condition) == (1U << STF_LANES) - 1;
+}
+
+STF_INLINE vint vis_finite(vfloat value) {
+    return vabs(value) < __builtin_inff();
+}
+
+/* The 64-bit products of the low halves of each wide lane. */
+STF_INLINE vwide vmultiply_wide(vwide a, vwide b) {
+#ifdef STF_X86
+    typedef __typeof__(STF_X86(set1_epi32)(0)) integers;
+    return (vwide)STF_X86(mul_epu32)((integers)a, (integers)b);
+#else
+    return (a & UINT32_MAX) * (b & UINT32_MAX);
+#endif
+}
+
+#endif

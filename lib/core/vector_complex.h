@@ -1,0 +1,71 @@
+/* Complex numbers in kernels: real and imaginary parts in separate vectors, and the ways to move
+ * them from and to interleaved samples. */
+#ifndef STF_CORE_VECTOR_COMPLEX_H
+#define STF_CORE_VECTOR_COMPLEX_H
+
+#include "core/vector.h"
+
+typedef struct vcomplex {
+    vfloat re, im;
+} vcomplex;
+
+/* sum + a b */
+STF_INLINE vcomplex vadd_product(vcomplex sum, vcomplex a, vcomplex b) {
+    return (vcomplex){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* sum + a* b */
+STF_INLINE vcomplex vadd_conjugate_product(vcomplex sum, vcomplex a, vcomplex b) {
+    return (vcomplex){sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
+}
+
+STF_INLINE vcomplex vscale(vcomplex a, vfloat factor) {
+    return (vcomplex){a.re * factor, a.im * factor};
+}
+
+#define STF_EVEN(lane) (2 * (lane))
+#define STF_ODD(lane) (2 * (lane) + 1)
+#define STF_ZIP_LOW(lane) ((lane) / 2 + (lane) % 2 * STF_LANES)
+#define STF_ZIP_HIGH(lane) (STF_ZIP_LOW(lane) + STF_LANES / 2)
+
+STF_INLINE vcomplex vdeinterleave(vfloat low, vfloat high) {
+    return (vcomplex){__builtin_shufflevector(low, high, STF_EACH_LANE(STF_EVEN)),
+                      __builtin_shufflevector(low, high, STF_EACH_LANE(STF_ODD))};
+}
+
+/* STF_LANES adjacent samples. */
+STF_INLINE vcomplex vload_samples(const stf_complex *samples) {
+    return vdeinterleave(vload(samples), vload(samples + STF_LANES / 2));
+}
+
+STF_INLINE void vstore_samples(stf_complex *samples, vcomplex value) {
+    vstore(samples, __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_LOW)));
+    vstore(samples + STF_LANES / 2,
+           __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH)));
+}
+
+/* samples[offset[lane]] for each lane. A sample moves as one double: two loads fewer than its
+ * parts would take, and faster than the gather instructions of most processors. */
+STF_INLINE vcomplex vgather_samples(const stf_complex *samples, const uint32_t *offset) {
+    typedef double vpair STF_VECTOR;
+    vpair low = {0}, high = {0};
+#pragma GCC unroll 8
+    for (int lane = 0; lane < STF_LANES / 2; lane++) {
+        double first, second;
+        memcpy(&first, samples + offset[lane], sizeof first);
+        memcpy(&second, samples + offset[lane + STF_LANES / 2], sizeof second);
+        low[lane] = first;
+        high[lane] = second;
+    }
+    return vdeinterleave((vfloat)low, (vfloat)high);
+}
+
+STF_INLINE void vscatter_samples(stf_complex *samples, const uint32_t *offset, vcomplex value) {
+    stf_complex lanes[STF_LANES];
+    vstore_samples(lanes, value);
+#pragma GCC unroll 16
+    for (int lane = 0; lane < STF_LANES; lane++)
+        memcpy(samples + offset[lane], &lanes[lane], sizeof *lanes);
+}
+
+#endif

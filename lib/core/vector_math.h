@@ -1,0 +1,46 @@
+/* Elementary functions on vectors, to about float precision: a range reduction, then a series. */
+#ifndef STF_CORE_VECTOR_MATH_H
+#define STF_CORE_VECTOR_MATH_H
+
+#include "core/vector_complex.h"
+
+#define STF_LN2 0.693147181F
+
+/* ln x for normal x > 0. With x = 2^e m and m within √2 of 1, ln m = 2 atanh((m−1)/(m+1)). */
+STF_INLINE vfloat vlog(vfloat x) {
+    const int32_t root_half = 0x3f3504f3;
+    const vint exponent = ((vint)x - root_half) >> 23;
+    const vfloat m = (vfloat)((vuint)x - ((vuint)exponent << 23));
+    const vfloat t = (m - 1) / (m + 1), u = t * t;
+    return vto_float(exponent) * STF_LN2 +
+           t * (2 + u * (2.F / 3 + u * (2.F / 5 + u * (2.F / 7 + u * (2.F / 9)))));
+}
+
+/* e^x for x ≤ 0. It stops at e^−60, where products with it are still normal numbers. */
+STF_INLINE vfloat vexp(vfloat x) {
+    x = vmax(x, vsplat(-60));
+    const vint exponent = vto_int(x * (1 / STF_LN2) - 0.5F);
+    const vfloat r = x - vto_float(exponent) * STF_LN2;
+    const vfloat series =
+        1 + r * (1 + r * (1.F / 2 +
+                          r * (1.F / 6 + r * (1.F / 24 + r * (1.F / 120 + r * (1.F / 720))))));
+    return series * (vfloat)((vuint)(exponent + 127) << 23);
+}
+
+/* exp(j2π phase/2^32). The series covers a half turn about 0, and the other half is its negative.
+ */
+STF_INLINE vcomplex vphasor(vuint phase) {
+    const vuint far_half = (phase + (1U << 30)) & (1U << 31);
+    const vfloat x = vto_float((vint)(phase ^ far_half)) * (6.283185307F / 4294967296.F);
+    const vfloat u = x * x;
+    const vfloat cosine =
+        1 + u * (-1.F / 2 +
+                 u * (1.F / 24 + u * (-1.F / 720 + u * (1.F / 40320 + u * (-1.F / 3628800)))));
+    const vfloat sine =
+        x + x * u *
+                (-1.F / 6 +
+                 u * (1.F / 120 + u * (-1.F / 5040 + u * (1.F / 362880 + u * (-1.F / 39916800)))));
+    return (vcomplex){(vfloat)((vuint)cosine ^ far_half), (vfloat)((vuint)sine ^ far_half)};
+}
+
+#endif

@@ -1,0 +1,64 @@
+# Each module adds its files to these lists. A kernel file is compiled once per instruction set.
+lib_sources = []
+kernel_sources = []
+foreach module : [
+  'core', 'constellation', 'precoder', 'stbc', 'code', 'interleaver', 'frame', 'channel', 'ofdm',
+  'decoder', 'analysis', 'link',
+]
+  subdir(module)
+endforeach
+
+lib_include = [public_include, include_directories('.')]
+lib_deps = [lapacke_dep, blas_dep, fftw_deps, threads_dep, math_dep]
+lib_args = ['-DSTF_VERSION="@0@"'.format(meson.project_version()), '-fno-math-errno']
+
+instruction_sets = {'baseline': ['-DSTF_LANES=4']}
+if host_machine.cpu_family() == 'x86_64'
+  avx2 = ['-mavx2', '-mfma', '-mbmi', '-mbmi2']
+  avx512 = ['-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl']
+  if get_option('emulate_avx512')
+    avx512 = ['-Wno-psabi']
+    lib_args += '-DSTF_EMULATE_AVX512'
+  endif
+  instruction_sets += {
+    'avx2': ['-DSTF_LANES=8', avx2],
+    'avx512': ['-DSTF_LANES=16', avx2, avx512],
+  }
+endif
+
+kernel_libs = []
+foreach name, flags : instruction_sets
+  kernel_libs += static_library('kernels_' + name, kernel_sources,
+    c_args: [lib_args, flags, '-DSTF_ISA=' + name, '-ffp-contract=fast'],
+    include_directories: lib_include,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  )
+endforeach
+
+version_script = meson.current_source_dir() / 'stfcode.map'
+stfcode_lib = library('stfcode', lib_sources,
+  c_args: lib_args,
+  include_directories: lib_include,
+  dependencies: lib_deps,
+  link_whole: kernel_libs,
+  link_args: cc.get_supported_link_arguments('-Wl,--version-script=' + version_script),
+  link_depends: version_script,
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  install: true,
+)
+
+stfcode_dep = declare_dependency(link_with: stfcode_lib, include_directories: public_include)
+meson.override_dependency('stfcode', stfcode_dep)
+
+# For tests: the same objects in an archive, where the hidden functions can be reached.
+stfcode_internal_dep = declare_dependency(
+  link_with: static_library('stfcode_internal',
+    objects: stfcode_lib.extract_all_objects(recursive: false),
+    link_whole: kernel_libs,
+    build_by_default: false,
+  ),
+  include_directories: lib_include,
+  dependencies: lib_deps,
+)

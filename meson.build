@@ -1,0 +1,30 @@
+project('stfcode', 'c',
+  version: '1.0.0',
+  meson_version: '>= 1.0.1',
+  default_options: [
+    'c_std=c11', 'cpp_std=c++17', 'warning_level=2', 'buildtype=debugoptimized',
+    'default_library=both',
+  ],
+)
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_XOPEN_SOURCE=700', '-Wconversion', '-Wshadow', '-Wvla', language: 'c')
+
+math_dep = cc.find_library('m')
+blas_dep = dependency('openblas')
+lapacke_dep = dependency('lapacke')
+# The planner's lock lives in the threads library, which has no pkg-config file.
+fftw_deps = [cc.find_library('fftw3f_threads'), dependency('fftw3f')]
+threads_dep = dependency('threads')
+
+subdir('include')
+subdir('lib')
+subdir('pkgconfig')
+if get_option('examples')
+  subdir('examples')
+endif
+cmocka_dep = dependency('cmocka', required: get_option('tests'))
+if cmocka_dep.found()
+  subdir('tests')
+endif
+subdir('docs')

@@ -1,0 +1,3 @@
+import('pkgconfig').generate(stfcode_lib,
+  description: 'Space-time-frequency codes for MIMO-OFDM',
+)
