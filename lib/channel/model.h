@@ -1,0 +1,54 @@
+/* A channel model as the channels, the link and analysis see it. */
+#ifndef STF_CHANNEL_MODEL_H
+#define STF_CHANNEL_MODEL_H
+
+#include <stfcode/channel.h>
+
+#include "channel/profile.h"
+
+#include <stdbool.h>
+
+/* The antennas of one end. Both matrices are [count][count]. */
+typedef struct stf_array {
+    bool correlated;           /* false if the correlation is the identity */
+    stf_dcomplex *correlation; /* entry i, k is the mean of g_i g_k* */
+    stf_dcomplex *root;        /* its Hermitian square root */
+    double *eigenvalues;       /* [count], ascending and not negative */
+    stf_dcomplex *modes;       /* row i is the eigenvector of eigenvalue i */
+} stf_array;
+
+struct stf_channel_model {
+    stf_object object;
+    const stf_profile *profile;
+    size_t tx, rx, subcarriers, prefix;
+    double bandwidth;
+    double *delays; /* [paths], in samples; whole where they are within rounding error of it */
+    double longest_delay; /* in samples */
+
+    /* Independent fading is stored as blocks of length 1, and Jakes without Doppler as static. */
+    stf_fading fading;
+    size_t block_length;
+    double doppler; /* Hz */
+    double nakagami;
+    const struct stf_nakagami_map *nakagami_map; /* NULL for m = 1 */
+    stf_array tx_array, rx_array;
+};
+
+/* The samples from one OFDM symbol to the next. */
+static inline size_t stf_model_period(const stf_channel_model *model) {
+    return model->subcarriers + model->prefix;
+}
+
+/* Path `path`'s phase factor at `offset` subcarriers from DC, exp(−j2π offset τ bandwidth/N). */
+stf_dcomplex stf_model_steering(const stf_channel_model *model, size_t path, double offset);
+
+/* The mean of h(n + lag) h*(n), where h is the part of the response that fades. */
+stf_dcomplex stf_model_frequency_correlation(const stf_channel_model *model, double lag);
+
+/* The mean response, which is the Rician paths' fixed part, at `offset` subcarriers from DC. */
+stf_dcomplex stf_model_mean(const stf_channel_model *model, double offset);
+
+/* The correlation of a path's Gaussian gain between two OFDM symbols of a frame. */
+double stf_model_time_correlation(const stf_channel_model *model, size_t first, size_t second);
+
+#endif
