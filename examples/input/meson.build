@@ -1,0 +1,21 @@
+# What stfsim and stfmodem share. Both are skipped where input_dep is not found.
+input_required = get_option('stfsim').enabled() or get_option('stfmodem').enabled()
+glib_dep = dependency('glib-2.0', version: '>= 2.64', required: input_required)
+inih_dep = dependency('inih', required: input_required)
+csv_dep = cc.find_library('csv', has_headers: 'csv.h', required: input_required)
+
+input_dep = dependency('', required: false)
+if glib_dep.found() and inih_dep.found() and csv_dep.found()
+  input_interface = declare_dependency(
+    include_directories: include_directories('..'),
+    dependencies: [stfcode_dep, glib_dep.as_system(), math_dep],
+  )
+  input_dep = declare_dependency(
+    link_with: static_library('input',
+      'csv_rows.c', 'failure.c', 'flags.c', 'npy.c', 'number.c', 'output.c', 'profile_csv.c',
+      'program.c', 'sections.c', 'settings.c', 'text.c', 'value.c',
+      dependencies: [input_interface, inih_dep, csv_dep, blas_dep],
+    ),
+    dependencies: input_interface,
+  )
+endif

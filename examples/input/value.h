@@ -1,0 +1,23 @@
+/* One setting's value, read from text. For settings.c alone. */
+#ifndef INPUT_VALUE_H
+#define INPUT_VALUE_H
+
+#include "input/settings.h"
+
+typedef struct value {
+    char *text;
+    int word; /* −1 unless the text is one of the setting's words */
+    bool is_file;
+    uint64_t count;
+    stf_dcomplex number;
+    GArray *list;
+} value;
+
+/* Values are immutable, and counted with g_rc_box_acquire(). */
+value *value_parse(const setting *entry, const char *text, const char *folder, GError **error);
+void value_release(void *v);
+
+/* A setting's words, with commas between. */
+char *list_words(const setting *entry);
+
+#endif
