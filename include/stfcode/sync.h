@@ -1,0 +1,77 @@
+/** @file
+ * Finding frames in a stream of samples: detection, timing and carrier offset.
+ *
+ * The sender puts a preamble before each frame's OFDM symbols. It is a cyclic prefix and two
+ * periods of a sequence, another for each antenna, with the power and the band of the frame. It
+ * depends only on the frame's subcarriers, guards and `tx` and on the prefix, and will not change
+ * between versions.
+ */
+#ifndef STFCODE_SYNC_H
+#define STFCODE_SYNC_H
+
+#include <stfcode/frame.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** A preamble, and the search for it in one stream. A worker. */
+typedef struct stf_sync stf_sync;
+
+/** Options of a synchroniser. */
+typedef struct stf_sync_params {
+    size_t size;   /**< sizeof(stf_sync_params). */
+    size_t rx;     /**< Receive antennas, which share one clock. Default 1. */
+    size_t prefix; /**< Samples of cyclic prefix, as in ::stf_ofdm_params. Default 0. */
+    /** The largest carrier offset to look for, in cycles per sample (Hz over the sample rate), up
+     * to 0.5. Default: four subcarrier spacings. */
+    double max_offset;
+} stf_sync_params;
+
+/** What a call found. Start with `{STF_PARAMS(stf_detection)}`. */
+typedef struct stf_detection {
+    size_t size;    /**< sizeof(stf_detection). */
+    size_t found;   /**< 1 if a frame was written; else 0, as are the fields below. */
+    uint64_t start; /**< The frame's first sample, after its preamble, counted along the stream. */
+    double offset;  /**< The carrier offset that was taken out, in cycles per sample. */
+} stf_detection;
+
+/** Creates a synchroniser, at the start of a stream. */
+STF_API stf_status stf_sync_create(stf_sync **sync, const stf_frame *frame,
+                                   const stf_sync_params *params);
+
+/** Releases a synchroniser. */
+STF_API void stf_sync_destroy(stf_sync *sync);
+
+/** The samples of the preamble on one antenna. */
+STF_API size_t stf_sync_preamble_length(const stf_sync *sync);
+
+/** The samples of a frame on one antenna: duration × (prefix + subcarriers). */
+STF_API size_t stf_sync_frame_length(const stf_sync *sync);
+
+/** Writes the preamble, `samples[tx][preamble_length]`. */
+STF_API stf_status stf_sync_preamble(const stf_sync *sync, stf_complex *samples);
+
+/** Takes in the next chunk of the stream, `samples[rx][count]`, of any size and scale.
+ *
+ * It reads from sample `*position` on and advances it, to `count` or until a frame is complete.
+ * So set `*position` to 0 for each chunk, and call again as long as a frame is found.
+ *
+ * A frame goes to `frame_samples[rx][frame_length]`, ready for stf_ofdm_demodulate(): without its
+ * carrier offset, and timed so that the paths lie within the prefix. How the stream is cut makes no
+ * difference. The search looks ahead, so end a stream with `preamble_length` zeros.
+ *
+ * A NaN or an infinity is ::STF_ERROR_NOT_FINITE, with `*position` at that sample; mend it or step
+ * over it to go on. */
+STF_API stf_status stf_sync_feed(stf_sync *sync, const stf_complex *samples, size_t count,
+                                 size_t *position, stf_complex *frame_samples,
+                                 stf_detection *detection);
+
+/** Forgets the stream so far, to start another. */
+STF_API stf_status stf_sync_reset(stf_sync *sync);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,86 @@
+#include "core/fft.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdbool.h>
+#include <string.h>
+
+/* FFTW has straight-line code for the primes up to 13. For larger ones it may allocate each time it
+ * runs, so those sizes go through Bluestein's convolution here. */
+static bool has_small_factors(size_t size) {
+    for (size_t factor = 2; factor <= 13; factor++)
+        while (size % factor == 0)
+            size /= factor;
+    return size == 1;
+}
+
+/* With nk = (n² + k² − (k − n)²)/2, the transform is a convolution with a chirp. */
+static stf_status make_chirp(stf_fft *fft, stf_pool *pool, int sign) {
+    const size_t size = fft->size, planned = fft->planned_size;
+    STF_ALLOCATE(pool, fft->chirp, size);
+    STF_ALLOCATE(pool, fft->chirp_spectrum, planned);
+    for (size_t n = 0; n < size; n++) {
+        const double half_turns = (double)((uint64_t)n * n % (2 * size)) / (double)size;
+        fft->chirp[n] = (stf_complex)cexp(sign * M_PI * I * half_turns);
+        fft->input[n] = fft->input[(planned - n) % planned] = conjf(fft->chirp[n]) / (float)planned;
+    }
+    fftwf_execute_dft(fft->plan, fft->input, fft->chirp_spectrum);
+    return STF_OK;
+}
+
+stf_status stf_fft_init(stf_fft *fft, stf_pool *pool, size_t size, int sign) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, fftwf_make_planner_thread_safe);
+
+    STF_TRY(stf_signal_choose(&fft->kernels));
+    fft->size = fft->planned_size = size;
+    if (!has_small_factors(size))
+        for (fft->planned_size = 2; fft->planned_size < 2 * size;)
+            fft->planned_size *= 2;
+    STF_ALLOCATE(pool, fft->input, fft->planned_size);
+    STF_ALLOCATE(pool, fft->output, fft->planned_size);
+    /* A measured plan, and so its rounding, would differ from run to run. */
+    fft->plan =
+        fftwf_plan_dft_1d((int)fft->planned_size, fft->input, fft->output, sign, FFTW_ESTIMATE);
+    if (fft->plan == NULL)
+        return STF_FAIL(STF_ERROR_UNSUPPORTED, "FFTW has no plan for %zu points", size);
+    return fft->planned_size == size ? STF_OK : make_chirp(fft, pool, sign);
+}
+
+void stf_fft_free(stf_fft *fft) {
+    if (fft->plan != NULL)
+        fftwf_destroy_plan(fft->plan);
+}
+
+/* One plan serves both ways: applied twice, it reverses the order. */
+static void convolve(const stf_fft *fft, const stf_complex *input, stf_complex *output) {
+    const size_t size = fft->size, planned = fft->planned_size;
+    fft->kernels->multiply(input, fft->chirp, size, fft->input);
+    memset(fft->input + size, 0, (planned - size) * sizeof *fft->input);
+    fftwf_execute(fft->plan);
+    fft->kernels->multiply(fft->output, fft->chirp_spectrum, planned, fft->input);
+    fftwf_execute(fft->plan);
+    for (size_t k = 1; k < size; k++)
+        fft->output[k] = fft->output[planned - k];
+    fft->kernels->multiply(fft->output, fft->chirp, size, output);
+}
+
+static bool suits_plan(const stf_complex *array) {
+    return fftwf_alignment_of((float *)array) == 0;
+}
+
+void stf_fft_run(const stf_fft *fft, const stf_complex *input, stf_complex *output) {
+    if (fft->chirp != NULL) {
+        convolve(fft, input, output);
+        return;
+    }
+    /* The kernel copies: memcpy takes twice as long between arrays that are out of step. */
+    if (!suits_plan(input)) {
+        fft->kernels->scale(input, fft->size, 1, 1, fft->input);
+        input = fft->input;
+    }
+    stf_complex *target = suits_plan(output) ? output : fft->output;
+    fftwf_execute_dft(fft->plan, (stf_complex *)input, target);
+    if (target != output)
+        fft->kernels->scale(target, fft->size, 1, 1, output);
+}

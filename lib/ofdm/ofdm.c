@@ -1,0 +1,105 @@
+#include "ofdm/ofdm.h"
+
+#include "core/bounds.h"
+#include "core/fft.h"
+#include "core/object.h"
+#include "core/params.h"
+#include "core/sizes.h"
+
+#include <math.h>
+#include <string.h>
+
+struct stf_ofdm {
+    stf_object object;
+    size_t subcarriers, prefix, antennas;
+    float scale; /* makes the transforms unitary */
+    stf_fft forward, backward;
+    const stf_signal_kernels *kernels;
+};
+
+stf_status stf_ofdm_check_sizes(size_t subcarriers, size_t prefix) {
+    STF_TRY(stf_check_count("subcarriers", subcarriers, STF_MAX_SUBCARRIERS));
+    if (subcarriers % 2 != 0)
+        return STF_FAIL(STF_ERROR_ARGUMENT, "subcarriers is %zu; OFDM needs an even number",
+                        subcarriers);
+    if (prefix > subcarriers)
+        return STF_FAIL(STF_ERROR_ARGUMENT, "prefix is %zu; it must not exceed the %zu subcarriers",
+                        prefix, subcarriers);
+    return STF_OK;
+}
+
+static void finalise(void *object) {
+    stf_ofdm *self = object;
+    stf_fft_free(&self->forward);
+    stf_fft_free(&self->backward);
+}
+
+static stf_status build(stf_ofdm *self, const stf_ofdm_params *params) {
+    self->object.finalise = finalise;
+    self->subcarriers = stf_or_default(params->subcarriers, 128);
+    self->prefix = params->prefix;
+    self->antennas = stf_or_default(params->antennas, 1);
+    STF_TRY(stf_ofdm_check_sizes(self->subcarriers, self->prefix));
+    STF_TRY(stf_check_count("antennas", self->antennas, STF_MAX_ANTENNAS));
+    self->scale = (float)(1 / sqrt((double)self->subcarriers));
+    STF_TRY(stf_signal_choose(&self->kernels));
+    STF_TRY(stf_fft_init(&self->forward, &self->object.pool, self->subcarriers, FFTW_FORWARD));
+    return stf_fft_init(&self->backward, &self->object.pool, self->subcarriers, FFTW_BACKWARD);
+}
+
+stf_status stf_ofdm_create(stf_ofdm **ofdm, const stf_ofdm_params *params) {
+    STF_BEGIN_CREATE(ofdm);
+    stf_ofdm_params options;
+    STF_TRY(STF_READ_PARAMS(stf_ofdm_params, &options, params));
+    stf_ofdm *self = stf_object_create(sizeof *self);
+    return self ? stf_object_finish(self, build(self, &options), ofdm) : STF_ERROR_MEMORY;
+}
+
+void stf_ofdm_destroy(stf_ofdm *ofdm) {
+    stf_object_release(ofdm);
+}
+
+size_t stf_ofdm_period(const stf_ofdm *ofdm) {
+    return ofdm ? ofdm->prefix + ofdm->subcarriers : 0;
+}
+
+static stf_status check_call(const stf_ofdm *ofdm, const stf_complex *grid, size_t duration,
+                             const stf_complex *samples) {
+    STF_REQUIRE(ofdm);
+    STF_REQUIRE(grid);
+    STF_REQUIRE(samples);
+    return stf_check_count("duration", duration, STF_MAX_DURATION);
+}
+
+/* A grid has DC in the middle and the FFT has it first. Alternating the samples' signs moves it, in
+ * the pass that scales them. */
+stf_status stf_ofdm_modulate(stf_ofdm *ofdm, const stf_complex *grid, size_t duration,
+                             stf_complex *samples) {
+    STF_TRY(check_call(ofdm, grid, duration, samples));
+    const size_t size = ofdm->subcarriers, prefix = ofdm->prefix;
+    const stf_fft *fft = &ofdm->backward;
+    for (size_t t = 0; t < duration; t++) {
+        for (size_t antenna = 0; antenna < ofdm->antennas; antenna++, grid += size) {
+            stf_complex *symbol = samples + (antenna * duration + t) * (prefix + size);
+            stf_fft_run(fft, grid, fft->output);
+            ofdm->kernels->scale(fft->output, size, ofdm->scale, -ofdm->scale, symbol + prefix);
+            memcpy(symbol, symbol + size, prefix * sizeof *symbol);
+        }
+    }
+    return STF_OK;
+}
+
+stf_status stf_ofdm_demodulate(stf_ofdm *ofdm, const stf_complex *samples, size_t duration,
+                               stf_complex *grid) {
+    STF_TRY(check_call(ofdm, grid, duration, samples));
+    const size_t size = ofdm->subcarriers, prefix = ofdm->prefix;
+    const stf_fft *fft = &ofdm->forward;
+    for (size_t t = 0; t < duration; t++) {
+        for (size_t antenna = 0; antenna < ofdm->antennas; antenna++, grid += size) {
+            const stf_complex *symbol = samples + (antenna * duration + t) * (prefix + size);
+            ofdm->kernels->scale(symbol + prefix, size, ofdm->scale, -ofdm->scale, fft->input);
+            stf_fft_run(fft, fft->input, grid);
+        }
+    }
+    return STF_OK;
+}
