@@ -9,6 +9,9 @@
 
 #include "core/object.h"
 
+/* Larger than any LLR that matters, and small enough to add up. */
+#define STF_MAX_LLR 1e30F
+
 typedef struct stf_alphabet {
     size_t dimensions; /* 1: levels on an axis, in ascending order; 2: points in the plane */
     size_t size;

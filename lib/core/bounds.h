@@ -9,7 +9,7 @@ enum {
     STF_MAX_PATHS = 1024,
     STF_MAX_SYMBOL_BITS = 12,
     STF_MAX_GROUP_SYMBOLS = 1024,    /* also between the stages of a code */
-    STF_MAX_CODE_ENTRIES = 1 << 22,  /* a group's symbols × its cells × tx, times 4 */
+    STF_MAX_CODE_ENTRIES = 1 << 20,  /* a group's symbols × its cells × tx */
     STF_MAX_FRAME_SAMPLES = 1 << 24, /* a frame's cells × tx × rx: 128 MiB of channel */
     STF_MAX_LANES = 16,
 };

@@ -3,6 +3,7 @@
 #include "core/sizes.h"
 
 #include <cblas.h>
+#include <complex.h>
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -108,4 +109,37 @@ double stf_matrix_energy(const stf_matrix *a) {
 void stf_matrix_scale(stf_matrix *a, double factor) {
     for (size_t i = 0; i < a->rows * a->columns; i++)
         a->entries[i] *= factor;
+}
+
+void stf_matrix_normalise(stf_matrix *a, double energy) {
+    const size_t count = a->rows * a->columns;
+    const double largest = fabs(a->entries[cblas_idamax((int)count, a->entries, 1)]);
+    if (largest == 0)
+        return;
+    for (size_t i = 0; i < count; i++)
+        a->entries[i] /= largest;
+    stf_matrix_scale(a, sqrt(energy / stf_matrix_energy(a)));
+}
+
+void stf_matrix_set_parts(stf_matrix *a, size_t output, size_t input, stf_dcomplex of_real,
+                          stf_dcomplex of_imaginary) {
+    *stf_at(a, 2 * output, 2 * input) = creal(of_real);
+    *stf_at(a, 2 * output + 1, 2 * input) = cimag(of_real);
+    *stf_at(a, 2 * output, 2 * input + 1) = creal(of_imaginary);
+    *stf_at(a, 2 * output + 1, 2 * input + 1) = cimag(of_imaginary);
+}
+
+void stf_matrix_set_complex(stf_matrix *a, size_t output, size_t input, stf_dcomplex factor) {
+    stf_matrix_set_parts(a, output, input, factor, I * factor);
+}
+
+stf_dcomplex stf_matrix_response(const stf_matrix *a, size_t output, size_t column) {
+    return *stf_at(a, 2 * output, column) + I * *stf_at(a, 2 * output + 1, column);
+}
+
+void stf_matrix_set_output(stf_matrix *a, size_t output, size_t first_input,
+                           const stf_matrix *source, size_t source_output) {
+    for (size_t part = 0; part < 2; part++)
+        memcpy(stf_at(a, 2 * output + part, 2 * first_input),
+               stf_at(source, 2 * source_output + part, 0), source->columns * sizeof *a->entries);
 }

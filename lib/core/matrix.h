@@ -25,6 +25,9 @@ stf_status stf_matrix_product(stf_pool *pool, const stf_matrix *a, const stf_mat
 /* Of a matrix whose columns are independent. */
 stf_status stf_matrix_pseudo_inverse(stf_pool *pool, const stf_matrix *a, stf_matrix *result);
 
+/* Scales a non-zero matrix, whatever the size of its entries, to this sum of squares. */
+void stf_matrix_normalise(stf_matrix *a, double energy);
+
 /* Whether the columns are independent, by a margin that floats can resolve. */
 stf_status stf_matrix_has_full_rank(const stf_matrix *a, bool *answer);
 
@@ -35,5 +38,19 @@ stf_status stf_matrix_is_isometry(const stf_matrix *a, bool *answer);
 double stf_matrix_energy(const stf_matrix *a);
 
 void stf_matrix_scale(stf_matrix *a, double factor);
+
+/* A map between complex vectors has two rows for each output and two columns for each input, the
+ * real part first. These count in complex outputs and inputs. */
+
+/* Makes `output` take Re(input) × of_real + Im(input) × of_imaginary. */
+void stf_matrix_set_parts(stf_matrix *a, size_t output, size_t input, stf_dcomplex of_real,
+                          stf_dcomplex of_imaginary);
+/* Makes `output` take input × factor. */
+void stf_matrix_set_complex(stf_matrix *a, size_t output, size_t input, stf_dcomplex factor);
+/* What one real column sends to `output`. */
+stf_dcomplex stf_matrix_response(const stf_matrix *a, size_t output, size_t column);
+/* Gives `output` the rows of another map's output, fed from `first_input` on. */
+void stf_matrix_set_output(stf_matrix *a, size_t output, size_t first_input,
+                           const stf_matrix *source, size_t source_output);
 
 #endif

@@ -23,6 +23,14 @@ static inline size_t stf_round_up(size_t value, size_t step) {
     return (value + step - 1) / step * step;
 }
 
+/* The least power of two that is at least `value`. */
+static inline size_t stf_power_of_two(size_t value) {
+    size_t power = 1;
+    while (power < value)
+        power *= 2;
+    return power;
+}
+
 /* An option's value, where zero asks for the default. */
 static inline size_t stf_or_default(size_t value, size_t fallback) {
     return value != 0 ? value : fallback;

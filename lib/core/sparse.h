@@ -36,9 +36,8 @@ STF_INLINE vfloat vsparse_row(const stf_sparse *a, size_t row, const vfloat *inp
 }
 
 STF_INLINE void vsparse_apply(const stf_sparse *a, const vfloat *input, vfloat *output) {
-    const stf_sparse local = *a; /* vectors may alias anything, so a's fields would be reloaded */
-    for (size_t row = 0; row < local.rows; row++)
-        output[row] = vsparse_row(&local, row, input);
+    for (size_t row = 0; row < a->rows; row++)
+        output[row] = vsparse_row(a, row, input);
 }
 #endif
 

@@ -30,6 +30,12 @@ stf_status stf_check_count(const char *name, size_t value, size_t limit) {
     return STF_OK;
 }
 
+stf_status stf_check_switch(const char *name, size_t value) {
+    if (value > 1)
+        return STF_FAIL(STF_ERROR_ARGUMENT, "%s is %zu; it must be 0 or 1", name, value);
+    return STF_OK;
+}
+
 stf_status stf_check_non_negative(const char *name, double value) {
     if (!isfinite(value))
         return STF_FAIL(STF_ERROR_NOT_FINITE, "%s is %g; it must be finite", name, value);

@@ -29,6 +29,9 @@ void stf_set_message(const char *format, ...) __attribute__((format(printf, 1, 2
 /* Checks 1 ≤ value ≤ limit. */
 stf_status stf_check_count(const char *name, size_t value, size_t limit);
 
+/* Checks that an option is 0 or 1. */
+stf_status stf_check_switch(const char *name, size_t value);
+
 /* Checks that a number, such as a noise variance, is finite and not negative. */
 stf_status stf_check_non_negative(const char *name, double value);
 

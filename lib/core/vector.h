@@ -28,7 +28,7 @@
 
 #define STF_INLINE static inline __attribute__((always_inline))
 
-#define STF_VECTOR __attribute__((vector_size(4 * STF_LANES), may_alias))
+#define STF_VECTOR __attribute__((vector_size(4 * STF_LANES)))
 typedef float vfloat STF_VECTOR;
 typedef int32_t vint STF_VECTOR; /* also the result of a comparison: −1 where it holds */
 typedef uint32_t vuint STF_VECTOR;

@@ -1,0 +1,3 @@
+lib_sources += files(
+  'designs.c', 'full_rate.c', 'max_rate.c', 'orthogonality.c', 'stbc.c', 'uniform.c',
+)
