@@ -5,6 +5,7 @@
 #include <stfcode/frame.h>
 
 #include "code/code.h"
+#include "core/cpu.h"
 #include "core/sparse.h"
 
 struct stf_frame {
@@ -29,5 +30,17 @@ struct stf_frame {
     stf_sparse stages[STF_MAX_STAGES]; /* the code's, as the encoder applies them */
     const struct stf_frame_kernels *kernels;
 };
+
+typedef struct stf_frame_kernels {
+    /* Writes the cells that boxes cover, and says whether all symbols were finite. */
+    bool (*encode)(const stf_frame *frame, const stf_complex *symbols, stf_complex *tx_grid);
+} stf_frame_kernels;
+
+STF_DECLARE_KERNELS(stf_frame_kernels);
+
+/* The steps of creating a frame that concern its subcarriers: their roles, and once the duration
+ * is known, the pilots' values. */
+stf_status stf_frame_map_carriers(stf_frame *self, const stf_frame_params *params);
+stf_status stf_frame_draw_pilots(stf_frame *self);
 
 #endif
