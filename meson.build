@@ -9,6 +9,10 @@ project('stfcode', 'c',
 
 cc = meson.get_compiler('c')
 add_project_arguments('-D_XOPEN_SOURCE=700', '-Wconversion', '-Wshadow', '-Wvla', language: 'c')
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  add_project_link_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
 
 math_dep = cc.find_library('m')
 blas_dep = dependency('openblas')

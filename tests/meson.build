@@ -3,6 +3,8 @@ subdir('support')
 # Each folder adds to unit_tests the names of its cmocka programs: 'core/random' is
 # tests/core/test_random.c, and runs in the suite 'core'.
 unit_tests = []
+# And to fuzz_targets each tests/fuzz/fuzz_NAME.c, with its dependencies.
+fuzz_targets = {}
 foreach folder : [
   'core', 'constellation', 'precoder', 'stbc', 'code', 'interleaver', 'frame', 'channel', 'ofdm',
   'decoder', 'analysis', 'link', 'abi', 'faults', 'bench',
