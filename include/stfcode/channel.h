@@ -41,7 +41,7 @@ typedef struct stf_channel_model_params {
     stf_fading fading;   /**< Default: static. */
     size_t block_length; /**< OFDM symbols that share their gains. Block fading needs it. */
     double doppler;      /**< The largest Doppler shift of Jakes fading, in Hz. Default 0. */
-    /** Nakagami's m, from 0.5 to 1000. The power of each Gaussian gain is mapped through its
+    /** Nakagami's m, from 0.5 to 100. The power of each Gaussian gain is mapped through its
      * quantile to Gamma(m, 1/m), and its phase is kept. Default 1, which is Rayleigh. */
     double nakagami;
     double tx_correlation; /**< ρ from −1 to 1: antennas i and k correlate by ρ^|i−k|. Default 0. */

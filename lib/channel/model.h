@@ -4,18 +4,9 @@
 
 #include <stfcode/channel.h>
 
+#include "channel/array.h"
+#include "channel/nakagami.h"
 #include "channel/profile.h"
-
-#include <stdbool.h>
-
-/* The antennas of one end. Both matrices are [count][count]. */
-typedef struct stf_array {
-    bool correlated;           /* false if the correlation is the identity */
-    stf_dcomplex *correlation; /* entry i, k is the mean of g_i g_k* */
-    stf_dcomplex *root;        /* its Hermitian square root */
-    double *eigenvalues;       /* [count], ascending and not negative */
-    stf_dcomplex *modes;       /* row i is the eigenvector of eigenvalue i */
-} stf_array;
 
 struct stf_channel_model {
     stf_object object;
@@ -30,13 +21,24 @@ struct stf_channel_model {
     size_t block_length;
     double doppler; /* Hz */
     double nakagami;
-    const struct stf_nakagami_map *nakagami_map; /* NULL for m = 1 */
+    stf_nakagami_map *nakagami_map; /* NULL for m = 1 */
     stf_array tx_array, rx_array;
 };
 
 /* The samples from one OFDM symbol to the next. */
 static inline size_t stf_model_period(const stf_channel_model *model) {
     return model->subcarriers + model->prefix;
+}
+
+/* The samples for which block fading holds its gains. */
+static inline uint64_t stf_block_samples(const stf_channel_model *model) {
+    return (uint64_t)model->block_length * stf_model_period(model);
+}
+
+/* The subcarriers from DC to index `subcarrier` of a grid. */
+static inline double stf_model_offset(const stf_channel_model *model, size_t subcarrier) {
+    const size_t dc = model->subcarriers / 2;
+    return (double)subcarrier - (double)dc;
 }
 
 /* Path `path`'s phase factor at `offset` subcarriers from DC, exp(−j2π offset τ bandwidth/N). */

@@ -6,6 +6,8 @@
 
 #include "core/object.h"
 
+#include <math.h>
+
 typedef struct stf_path {
     double delay; /* seconds */
     double power; /* the paths' powers add up to 1 */
@@ -21,6 +23,11 @@ struct stf_profile {
 /* The share of a path's power that fades, 1/(K + 1). */
 static inline double stf_fading_share(const stf_path *path) {
     return 1 / (path->k_factor + 1);
+}
+
+/* The amplitude of the part that does not. */
+static inline double stf_fixed_amplitude(const stf_path *path) {
+    return sqrt(path->power * (1 - stf_fading_share(path)));
 }
 
 #endif

@@ -1,0 +1,146 @@
+/* The channel on grids. A response is gains × steering matrix. Each tile of the band has the first
+ * tile's steering, turned by one angle for each path, so the table stays in cache at any size. */
+#include "channel/fader.h"
+
+#include "core/bounds.h"
+#include "core/params.h"
+#include "core/sizes.h"
+
+#include <complex.h>
+#include <string.h>
+
+enum {
+    TILE = 256
+};
+
+struct stf_channel {
+    stf_object object;
+    const stf_channel_model *model;
+    size_t duration;
+    size_t hold; /* OFDM symbols that share a response */
+    stf_fader fader;
+    stf_rows steering;   /* a row for each path, over the first tile */
+    stf_complex *turns;  /* [tiles][paths] */
+    stf_complex *turned; /* [rx][tx][paths]: the gains, turned for one tile */
+};
+
+static stf_status make_steering(stf_channel *self) {
+    const stf_channel_model *model = self->model;
+    const size_t paths = model->profile->count, tiles = (model->subcarriers + TILE - 1) / TILE;
+    const size_t length = stf_min(model->subcarriers, TILE);
+    stf_pool *pool = &self->object.pool;
+    self->steering.count = paths;
+    STF_ALLOCATE(pool, self->steering.rows, paths);
+    STF_ALLOCATE(pool, self->turns, tiles * paths);
+    STF_ALLOCATE(pool, self->turned, self->fader.count);
+    for (size_t l = 0; l < paths; l++) {
+        stf_complex *row;
+        STF_ALLOCATE(pool, row, length + STF_CHANNEL_PADDING);
+        for (size_t n = 0; n < length; n++)
+            row[n] = (stf_complex)stf_model_steering(model, l, stf_model_offset(model, n));
+        self->steering.rows[l] = row;
+        for (size_t tile = 0; tile < tiles; tile++)
+            self->turns[tile * paths + l] =
+                (stf_complex)stf_model_steering(model, l, (double)(tile * TILE));
+    }
+    return STF_OK;
+}
+
+static stf_status build(stf_channel *self, const stf_channel_model *model,
+                        const stf_channel_params *params) {
+    self->model = stf_object_keep(self, model);
+    self->duration = stf_or_default(params->duration, 1);
+    STF_TRY(stf_check_count("duration", self->duration, STF_MAX_DURATION));
+    STF_TRY(stf_check_count("duration × rx × tx × subcarriers",
+                            stf_times(self->duration, model->rx * model->tx * model->subcarriers),
+                            STF_MAX_FRAME_SAMPLES));
+    self->hold = model->fading == STF_FADING_STATIC  ? self->duration
+                 : model->fading == STF_FADING_BLOCK ? model->block_length
+                                                     : 1;
+    const double span = (double)(self->duration - 1) * (double)stf_model_period(model);
+    STF_TRY(stf_fader_init(&self->fader, &self->object.pool, model, params->seed, span));
+    return make_steering(self);
+}
+
+stf_status stf_channel_create(stf_channel **channel, const stf_channel_model *model,
+                              const stf_channel_params *params) {
+    STF_BEGIN_CREATE(channel);
+    STF_REQUIRE(model);
+    stf_channel_params options;
+    STF_TRY(STF_READ_PARAMS(stf_channel_params, &options, params));
+    stf_channel *self = stf_object_create(sizeof *self);
+    return self ? stf_object_finish(self, build(self, model, &options), channel) : STF_ERROR_MEMORY;
+}
+
+void stf_channel_destroy(stf_channel *channel) {
+    stf_object_release(channel);
+}
+
+size_t stf_channel_cells(const stf_channel *channel) {
+    return channel ? channel->duration * channel->model->subcarriers : 0;
+}
+
+static const stf_complex *turn_gains(stf_channel *self, const stf_complex *gains, size_t tile) {
+    const size_t paths = self->steering.count;
+    for (size_t first = 0; first < self->fader.count; first += paths)
+        self->fader.kernels->multiply(gains + first, self->turns + tile * paths, 1, paths,
+                                      self->turned + first);
+    return self->turned;
+}
+
+/* Writes OFDM symbol `symbol` of a frame's response, after those before it, and returns it. */
+static const stf_complex *respond(stf_channel *self, size_t symbol, stf_complex *response) {
+    const stf_channel_model *model = self->model;
+    const size_t pairs = model->rx * model->tx, subcarriers = model->subcarriers;
+    stf_complex *h = response + symbol * pairs * subcarriers;
+    if (symbol % self->hold != 0)
+        return memcpy(h, h - pairs * subcarriers, pairs * subcarriers * sizeof *h);
+    const stf_complex *gains =
+        stf_fader_gains(&self->fader, (uint64_t)symbol * stf_model_period(model));
+    for (size_t first = 0; first < subcarriers; first += TILE)
+        self->fader.kernels->combine(first == 0 ? gains : turn_gains(self, gains, first / TILE),
+                                     pairs, &self->steering, stf_min(subcarriers - first, TILE),
+                                     h + first, subcarriers);
+    return h;
+}
+
+stf_status stf_channel_response(stf_channel *channel, uint64_t frame, stf_complex *response) {
+    STF_REQUIRE(channel);
+    STF_REQUIRE(response);
+    stf_fader_start(&channel->fader, frame);
+    for (size_t symbol = 0; symbol < channel->duration; symbol++)
+        respond(channel, symbol, response);
+    return STF_OK;
+}
+
+static stf_status refuse_grid(const stf_channel *self, const stf_complex *tx_grid) {
+    STF_TRY(stf_check_samples("tx_grid", tx_grid, stf_channel_cells(self) * self->model->tx));
+    return STF_FAIL(STF_ERROR_NOT_FINITE, "tx_grid is so large that H x overflows a float");
+}
+
+stf_status stf_channel_apply(stf_channel *channel, uint64_t frame, const stf_complex *tx_grid,
+                             double n0, stf_complex *rx_grid, stf_complex *response) {
+    STF_REQUIRE(channel);
+    STF_REQUIRE(tx_grid);
+    STF_REQUIRE(rx_grid);
+    STF_REQUIRE(response);
+    float deviation;
+    STF_TRY(stf_noise_deviation(n0, &deviation));
+    const size_t tx = channel->model->tx, rx = channel->model->rx;
+    const size_t subcarriers = channel->model->subcarriers;
+    stf_fader *fader = &channel->fader;
+    stf_fader_start(fader, frame);
+    stf_random noise = {fader->seed, frame, STF_PURPOSE_NOISE, 0};
+    for (size_t symbol = 0; symbol < channel->duration; symbol++) {
+        const stf_complex *h = respond(channel, symbol, response);
+        const stf_complex *x = tx_grid + symbol * tx * subcarriers;
+        stf_complex *y = rx_grid + symbol * rx * subcarriers;
+        for (size_t r = 0; r < rx; r++)
+            if (!fader->kernels->multiply(h + r * tx * subcarriers, x, tx, subcarriers,
+                                          y + r * subcarriers))
+                return refuse_grid(channel, tx_grid);
+        if (deviation > 0)
+            fader->random->add_gaussians(&noise, deviation, rx * subcarriers, y);
+    }
+    return STF_OK;
+}

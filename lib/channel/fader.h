@@ -1,0 +1,60 @@
+/* The gains of a channel's paths, as a function of seed, frame and time alone.
+ *
+ * Jakes fading is a sum of tones with Gaussian amplitudes, at the Doppler shifts of Gauss-Chebyshev
+ * quadrature. So it is exactly Gaussian, and with K tones its correlation differs from J0(x) by
+ * 2 J_4K(x): nothing, until x nears 4K. A frame takes as few tones as its length needs. Longer
+ * spans are cut into epochs, and fade from one epoch's amplitudes into the next one's. */
+#ifndef STF_CHANNEL_FADER_H
+#define STF_CHANNEL_FADER_H
+
+#include "channel/kernels.h"
+#include "channel/model.h"
+#include "core/random.h"
+
+/* One epoch's Gaussians, with the antennas' correlation: [rows][rx][tx][paths]. */
+typedef struct stf_draw {
+    bool valid;
+    uint64_t epoch;
+    stf_complex *values;
+} stf_draw;
+
+typedef struct stf_fader {
+    const stf_channel_model *model;
+    const stf_channel_kernels *kernels;
+    const stf_random_kernels *random;
+    uint64_t seed, frame;
+
+    size_t count;      /* rx × tx × paths */
+    size_t rows;       /* two for each tone, or one for each of an epoch's blocks */
+    stf_draw draws[2]; /* of an even and of an odd epoch */
+
+    size_t tones;
+    uint64_t rates[STF_MAX_TONES]; /* 2^−64 turns a sample */
+    uint64_t epoch_length;         /* samples; 0 if one epoch serves the whole span */
+
+    float *fixed, *deviation; /* [paths]: the amplitudes of a path's two parts */
+    stf_complex *gains;       /* [count], padded */
+} stf_fader;
+
+/* Prepares for times from 0 to `span` samples, which may be infinite. */
+stf_status stf_fader_init(stf_fader *fader, stf_pool *pool, const stf_channel_model *model,
+                          uint64_t seed, double span);
+
+void stf_fader_start(stf_fader *fader, uint64_t frame);
+
+/* The gains √p g at a time in samples, [rx][tx][paths], which last until the next call. */
+const stf_complex *stf_fader_gains(stf_fader *fader, uint64_t time);
+
+/* The frame's random stream at item number `item` of a series without end, each of which takes
+ * `gaussians` numbers. */
+stf_random stf_fader_stream(const stf_fader *fader, stf_purpose purpose, uint64_t item,
+                            size_t gaussians);
+
+/* Checks a noise variance, and gives its square root. */
+stf_status stf_noise_deviation(double n0, float *deviation);
+
+enum {
+    STF_BLOCK_GAUSSIANS = STF_RANDOM_BLOCK / 2
+};
+
+#endif

@@ -1,0 +1,136 @@
+#include "channel/kernels.h"
+
+#include "core/vector_math.h"
+
+#include <complex.h>
+
+enum {
+    SAMPLES = STF_LANES / 2, /* in a vector */
+    UNROLL = 4,              /* vectors at a time, to keep both multipliers busy */
+    STEP = UNROLL * SAMPLES,
+};
+
+#define OTHER_PART(lane) ((lane) ^ 1)
+#define REAL_PART(lane) ((lane) / 2 * 2)
+#define IMAGINARY_PART(lane) ((lane) | 1)
+#define NEGATE_REAL(lane) ((lane) % 2 ? 1.F : -1.F)
+
+/* a + j b. Summing the products with each part of a factor apart leaves just this one shuffle. */
+STF_INLINE vfloat add_turned(vfloat a, vfloat b) {
+    return a + __builtin_shufflevector(b, b, STF_EACH_LANE(OTHER_PART)) *
+                   (vfloat){STF_EACH_LANE(NEGATE_REAL)};
+}
+
+STF_INLINE void combine_step(const stf_complex *weights, const stf_complex *const *rows,
+                             size_t count, size_t offset, stf_complex *output) {
+    vfloat by_real[UNROLL] = {0}, by_imaginary[UNROLL] = {0};
+    for (size_t i = 0; i < count; i++) {
+        const float real = crealf(weights[i]), imaginary = cimagf(weights[i]);
+        const stf_complex *row = rows[i] + offset;
+#pragma GCC unroll 4
+        for (size_t v = 0; v < UNROLL; v++) {
+            const vfloat samples = vload(row + v * SAMPLES);
+            by_real[v] += real * samples;
+            by_imaginary[v] += imaginary * samples;
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t v = 0; v < UNROLL; v++)
+        vstore(output + v * SAMPLES, add_turned(by_real[v], by_imaginary[v]));
+}
+
+static void combine(const stf_complex *weights, size_t outputs, const stf_rows *matrix,
+                    size_t length, stf_complex *output, size_t stride) {
+    const stf_rows m = *matrix;
+    stf_complex tail[STEP];
+    for (size_t o = 0; o < outputs; o++, weights += m.count, output += stride) {
+        for (size_t n = 0; n < length; n += STEP) {
+            const bool whole = n + STEP <= length;
+            combine_step(weights, m.rows, m.count, m.offset + n, whole ? output + n : tail);
+            if (!whole)
+                memcpy(output + n, tail, (length - n) * sizeof *tail);
+        }
+    }
+}
+
+STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_t terms,
+                               size_t length, stf_complex *y) {
+    vfloat zero_if_finite = {0};
+    size_t n = 0;
+    for (; n + SAMPLES <= length; n += SAMPLES) {
+        vfloat by_real = {0}, by_imaginary = {0};
+#pragma GCC unroll 2
+        for (size_t t = 0; t < terms; t++) {
+            const vfloat a = vload(h + t * length + n), b = vload(x + t * length + n);
+            by_real += a * __builtin_shufflevector(b, b, STF_EACH_LANE(REAL_PART));
+            by_imaginary += a * __builtin_shufflevector(b, b, STF_EACH_LANE(IMAGINARY_PART));
+        }
+        const vfloat sum = add_turned(by_real, by_imaginary);
+        zero_if_finite += 0 * sum;
+        vstore(y + n, sum);
+    }
+    for (; n < length; n++) {
+        y[n] = 0;
+        for (size_t t = 0; t < terms; t++)
+            y[n] += h[t * length + n] * x[t * length + n];
+        zero_if_finite += 0 * crealf(y[n]) + 0 * cimagf(y[n]);
+    }
+    return vall(zero_if_finite == 0);
+}
+
+/* Two antennas are the common case, and a constant count removes the inner loop. */
+static bool multiply(const stf_complex *h, const stf_complex *x, size_t terms, size_t length,
+                     stf_complex *y) {
+    return terms == 2 ? multiply_terms(h, x, 2, length, y) : multiply_terms(h, x, terms, length, y);
+}
+
+static void add_tones(const uint32_t *phases, size_t tones, float scale,
+                      const stf_complex *amplitudes, size_t length, stf_complex *sum) {
+    float cosines[STF_MAX_TONES], sines[STF_MAX_TONES];
+    for (size_t k = 0; k < tones; k += STF_LANES) {
+        const vcomplex phasor = vphasor((vuint)vload(phases + k));
+        vstore(cosines + k, phasor.re);
+        vstore(sines + k, phasor.im);
+    }
+    for (size_t n = 0; n < length; n += SAMPLES) {
+        vfloat even = {0}, odd = {0};
+        for (size_t k = 0; k < tones; k++) {
+            even += cosines[k] * vload(amplitudes + 2 * k * length + n);
+            odd += sines[k] * vload(amplitudes + (2 * k + 1) * length + n);
+        }
+        vstore(sum + n, vload(sum + n) + scale * (even + odd));
+    }
+}
+
+static void filter(const float *taps, const stf_complex *input, size_t length,
+                   stf_complex *output) {
+    for (size_t n = 0; n < length; n += STEP) {
+        vfloat even[UNROLL] = {0}, odd[UNROLL] = {0};
+        for (size_t k = 0; k < STF_DELAY_TAPS; k += 2) {
+#pragma GCC unroll 4
+            for (size_t v = 0; v < UNROLL; v++) {
+                even[v] += taps[k] * vload(input + n + v * SAMPLES - k);
+                odd[v] += taps[k + 1] * vload(input + n + v * SAMPLES - k - 1);
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t v = 0; v < UNROLL; v++)
+            vstore(output + n + v * SAMPLES, even[v] + odd[v]);
+    }
+}
+
+static void sweep(const stf_sweep *sweep, const stf_complex *change, size_t length,
+                  stf_complex *samples) {
+    const stf_sweep s = *sweep;
+    for (size_t n = 0; n < length; n += STF_LANES) {
+        const vuint step = (vuint)vlane_numbers() + (s.first + (uint32_t)n);
+        const vfloat line = vto_float((vint)step) * s.slope;
+        const vcomplex start = vload_samples(samples + n), difference = vload_samples(change + n);
+        const vcomplex faded = {start.re + line * difference.re, start.im + line * difference.im};
+        vstore_samples(samples + n,
+                       vadd_product((vcomplex){0}, faded, vphasor(s.phase + step * s.rate)));
+    }
+}
+
+const stf_channel_kernels STF_KERNEL(stf_channel_kernels) = {combine, multiply, add_tones, filter,
+                                                             sweep};
