@@ -9,7 +9,7 @@
 
 #include "channel/kernels.h"
 #include "channel/model.h"
-#include "ofdm/fft.h"
+#include "core/fft.h"
 
 typedef struct stf_delay {
     size_t line;        /* among one antenna's; 0 holds the samples as they came */

@@ -1,0 +1,4 @@
+unit_tests += [
+  'channel/channel', 'channel/fading', 'channel/kernels', 'channel/model', 'channel/profile',
+  'channel/sample_channel',
+]
