@@ -13,7 +13,8 @@ if glib_dep.found() and inih_dep.found() and csv_dep.found()
   input_dep = declare_dependency(
     link_with: static_library('input',
       'csv_rows.c', 'failure.c', 'flags.c', 'npy.c', 'number.c', 'output.c', 'profile_csv.c',
-      'program.c', 'sections.c', 'settings.c', 'text.c', 'value.c',
+      'program.c', 'sections.c', 'settings.c', 'setup.c', 'setup_channel.c', 'setup_code.c',
+      'setup_frame.c', 'text.c', 'value.c',
       dependencies: [input_interface, inih_dep, csv_dep, blas_dep],
     ),
     dependencies: input_interface,

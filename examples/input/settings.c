@@ -196,3 +196,13 @@ const char *settings_file(const settings *s, const char *name) {
     const value *v = value_of(s, name);
     return v->is_file ? v->text : NULL;
 }
+
+char *settings_fingerprint(const settings *s, const char *name) {
+    const slot *place = known_slot(s, name);
+    if (place->given == NULL || (place->entry->kind == SETTING_SWITCH && place->given->count == 0))
+        return g_strdup("");
+    g_autofree char *given = value_fingerprint(place->entry, place->given);
+    g_autofree char *fallback =
+        place->fallback != NULL ? value_fingerprint(place->entry, place->fallback) : NULL;
+    return g_strdup(g_strcmp0(given, fallback) == 0 ? "" : given);
+}

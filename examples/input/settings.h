@@ -85,6 +85,10 @@ const double *settings_list(const settings *s, const char *name, size_t *count);
 int settings_word(const settings *s, const char *name);         /* its index, or −1 */
 const char *settings_file(const settings *s, const char *name); /* an input file's path, or NULL */
 
+/* A value in a form that is the same however it was written, with a digest for a file's content.
+ * It is "" where the value is the default. */
+char *settings_fingerprint(const settings *s, const char *name);
+
 /* Reads `--name value`, `--name=value` and switches. Other words are added to `operands`, which
  * does not own them. Of a repeated flag, the last counts. */
 bool settings_read_flags(settings *s, int count, char *const *words, GPtrArray *operands,

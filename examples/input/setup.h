@@ -14,7 +14,7 @@
  * modulation */
 extern const setting_group code_settings;
 /* subcarriers, bandwidth, prefix, guards, empty-dc, pilot-spacing, duration, separation, gap,
- * stagger, permutation */
+ * rule, stagger, permutation */
 extern const setting_group frame_settings;
 /* rx, profile, delay-spread, delays, powers, k-factor, fading, doppler, nakagami, tx-correlation,
  * rx-correlation */
@@ -29,6 +29,9 @@ bool build_code(settings *s, stf_code **code, GError **error);
 /* These two read channel_settings; the model also reads subcarriers, bandwidth and prefix. */
 bool build_profile(const settings *s, stf_profile **profile, GError **error);
 bool build_channel_model(settings *s, size_t tx, stf_channel_model **model, GError **error);
+
+/* A model's options as far as subcarriers, bandwidth and prefix give them. */
+stf_channel_model_params read_numerology(const settings *s, size_t tx);
 
 /* Reads frame_settings. With a NULL model, "auto" prepares for any delays up to the prefix. */
 bool build_frame(settings *s, const stf_code *code, const stf_constellation *constellation,
@@ -52,7 +55,8 @@ typedef struct setup {
     stf_decoder_params decoder;
 } setup;
 
-bool setup_build(settings *s, setup *link, GError **error);
+/* Builds all but the frame, whose settings may depend on the rest. */
+bool setup_start(settings *s, setup *link, GError **error);
 void setup_clear(setup *link);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(setup, setup_clear)
 

@@ -2,6 +2,8 @@
 
 #include "input/text.h"
 
+#include <complex.h>
+#include <inttypes.h>
 #include <string.h>
 
 static void clear(void *data) {
@@ -152,4 +154,30 @@ value *value_parse(const setting *entry, const char *text, const char *folder, G
         return v;
     value_release(v);
     return NULL;
+}
+
+static void append_number(GString *text, double number) {
+    char digits[G_ASCII_DTOSTR_BUF_SIZE];
+    g_string_append_printf(text, "%s%s", text->len > 0 ? "," : "",
+                           g_ascii_formatd(digits, sizeof digits, "%.15g", number));
+}
+
+char *value_fingerprint(const setting *entry, const value *v) {
+    if (v->is_file) {
+        g_autoptr(GBytes) content = read_file(v->text, 1 << 27, NULL);
+        return content != NULL ? g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, content)
+                               : g_strdup("unreadable");
+    }
+    if (v->word >= 0 || entry->kind == SETTING_TEXT || entry->kind == SETTING_SWITCH)
+        return g_strdup(v->text);
+    if (entry->kind == SETTING_COUNT)
+        return g_strdup_printf("%" PRIu64, v->count);
+    GString *text = g_string_new(NULL);
+    for (size_t i = 0; v->list != NULL && i < v->list->len; i++)
+        append_number(text, g_array_index(v->list, double, i));
+    if (v->list == NULL)
+        append_number(text, creal(v->number));
+    if (cimag(v->number) != 0)
+        append_number(text, cimag(v->number));
+    return g_string_free(text, FALSE);
 }

@@ -17,6 +17,8 @@ typedef struct value {
 value *value_parse(const setting *entry, const char *text, const char *folder, GError **error);
 void value_release(void *v);
 
+char *value_fingerprint(const setting *entry, const value *v);
+
 /* A setting's words, with commas between. */
 char *list_words(const setting *entry);
 
