@@ -1,14 +1,11 @@
 #include "input/npy.h"
 
-#include "input/text.h"
-
 #include <complex.h>
 #include <math.h>
 #include <string.h>
 
 enum {
     MAX_HEADER = 1 << 16,
-    MAX_FILE = NPY_MAX_VALUES * sizeof(stf_dcomplex) + (1 << 20),
 };
 
 /* How the values are stored. */
@@ -147,13 +144,13 @@ npy_array *npy_parse(GBytes *bytes, GError **error) {
     return read_array(data, size, array, error) ? g_steal_pointer(&array) : NULL;
 }
 
-npy_array *npy_read(const char *path, GError **error) {
-    g_autoptr(GBytes) bytes = read_file(path, MAX_FILE, error);
+npy_array *npy_read(const settings *s, const char *name, GError **error) {
+    g_autoptr(GBytes) bytes = settings_bytes(s, name, error);
     if (bytes == NULL)
         return NULL;
     npy_array *array = npy_parse(bytes, error);
     if (array == NULL)
-        g_prefix_error(error, "%s: ", path);
+        g_prefix_error(error, "%s: ", settings_file(s, name));
     return array;
 }
 

@@ -2,11 +2,12 @@
 #ifndef INPUT_NPY_H
 #define INPUT_NPY_H
 
-#include "input/failure.h"
+#include "input/settings.h"
 
 enum {
     NPY_MAX_DIMENSIONS = 4,
     NPY_MAX_VALUES = 1 << 22,
+    NPY_MAX_BYTES = 65 << 20, /* that many complex doubles, and a header */
 };
 
 typedef struct npy_array {
@@ -18,7 +19,10 @@ typedef struct npy_array {
 
 /* Reads integers, floats or complex numbers, of either precision, byte order and memory order. */
 npy_array *npy_parse(GBytes *bytes, GError **error);
-npy_array *npy_read(const char *path, GError **error);
+
+/* The same from the file that a setting names. */
+npy_array *npy_read(const settings *s, const char *name, GError **error);
+
 void npy_free(npy_array *array);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(npy_array, npy_free)
 

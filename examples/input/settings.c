@@ -1,5 +1,6 @@
 #include "input/settings.h"
 
+#include "input/npy.h"
 #include "input/text.h"
 #include "input/value.h"
 
@@ -195,6 +196,25 @@ int settings_word(const settings *s, const char *name) {
 const char *settings_file(const settings *s, const char *name) {
     const value *v = value_of(s, name);
     return v->is_file ? v->text : NULL;
+}
+
+GBytes *settings_bytes(const settings *s, const char *name, GError **error) {
+    const slot *place = known_slot(s, name);
+    value *v = place->given;
+    g_assert(v != NULL && v->is_file);
+    const bool is_array = strcmp(place->entry->file, ".npy") == 0;
+    if (v->content == NULL)
+        v->content = read_file(v->text, is_array ? NPY_MAX_BYTES : MAX_TEXT_BYTES, error);
+    return v->content != NULL ? g_bytes_ref(v->content) : NULL;
+}
+
+void settings_attach(settings *s, const char *name, GBytes *content) {
+    value *v = g_rc_box_new(value);
+    *v = (value){.text = g_strconcat("stored ", name, NULL),
+                 .word = -1,
+                 .is_file = true,
+                 .content = g_bytes_ref(content)};
+    give(known_slot(s, name), v);
 }
 
 char *settings_fingerprint(const settings *s, const char *name) {

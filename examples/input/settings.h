@@ -85,8 +85,15 @@ const double *settings_list(const settings *s, const char *name, size_t *count);
 int settings_word(const settings *s, const char *name);         /* its index, or −1 */
 const char *settings_file(const settings *s, const char *name); /* an input file's path, or NULL */
 
-/* A value in a form that is the same however it was written, with a digest for a file's content.
- * It is "" where the value is the default. */
+/* The content of the file that a setting names, as a new reference. The file is read only once, so
+ * it may be a pipe. */
+GBytes *settings_bytes(const settings *s, const char *name, GError **error);
+
+/* Gives a setting a file's content without the file. */
+void settings_attach(settings *s, const char *name, GBytes *content);
+
+/* A value in a form that is the same however it was written, with a digest for a file that has
+ * been read. It is "" where the value is the default. */
 char *settings_fingerprint(const settings *s, const char *name);
 
 /* Reads `--name value`, `--name=value` and switches. Other words are added to `operands`, which

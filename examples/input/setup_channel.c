@@ -50,8 +50,10 @@ static const setting entries[] = {
 
 const setting_group channel_settings = {"Channel", entries};
 
-static bool read_profile(const char *path, stf_profile **profile, GError **error) {
-    g_autofree char *text = read_text(path, error);
+static bool read_profile(const settings *s, stf_profile **profile, GError **error) {
+    const char *path = settings_file(s, "profile");
+    g_autoptr(GBytes) bytes = settings_bytes(s, "profile", error);
+    g_autofree char *text = bytes != NULL ? decode_text(bytes, path, error) : NULL;
     g_autoptr(GArray) paths = text != NULL ? profile_csv_parse(text, path, error) : NULL;
     if (paths == NULL)
         return false;
@@ -106,7 +108,7 @@ bool build_profile(const settings *s, stf_profile **profile, GError **error) {
     if (listed)
         return list_profile(s, profile, error);
     if (path != NULL)
-        return read_profile(path, profile, error);
+        return read_profile(s, profile, error);
     return library_ok(stf_profile_create_standard(profile, settings_text(s, "profile"), spread),
                       error);
 }
@@ -136,7 +138,7 @@ static bool read_correlation(const settings *s, const char *name, size_t antenna
     const char *path = settings_file(s, name);
     const stf_dcomplex neighbours = settings_complex(s, name);
     if (path != NULL) {
-        g_autoptr(npy_array) array = npy_read(path, error);
+        g_autoptr(npy_array) array = npy_read(s, name, error);
         g_autofree char *wanted = g_strdup_printf("(%zu, %zu)", antennas, antennas);
         if (array == NULL)
             return false;

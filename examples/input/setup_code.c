@@ -44,7 +44,7 @@ bool build_constellation(const settings *s, stf_constellation **constellation, G
         const stf_modulation modulation = (stf_modulation)settings_word(s, "modulation");
         return library_ok(stf_constellation_create(constellation, modulation), error);
     }
-    g_autoptr(npy_array) points = npy_read(path, error);
+    g_autoptr(npy_array) points = npy_read(s, "modulation", error);
     if (points == NULL)
         return false;
     if (points->dimensions != 1)
@@ -54,11 +54,12 @@ bool build_constellation(const settings *s, stf_constellation **constellation, G
            FAIL_AT(error, "%s: ", path);
 }
 
-/* Reads dispersion matrices, if there is a path. */
-static bool read_stbc(const char *path, stf_stbc **stbc, GError **error) {
+/* Reads dispersion matrices, if the setting names a file. */
+static bool read_stbc(const settings *s, const char *name, stf_stbc **stbc, GError **error) {
+    const char *path = settings_file(s, name);
     if (path == NULL)
         return true;
-    g_autoptr(npy_array) matrices = npy_read(path, error);
+    g_autoptr(npy_array) matrices = npy_read(s, name, error);
     if (matrices == NULL)
         return false;
     const bool has_both = matrices->dimensions == 4 && matrices->shape[0] == 2;
@@ -74,14 +75,14 @@ static bool read_stbc(const char *path, stf_stbc **stbc, GError **error) {
 static bool build_stbc(const settings *s, stf_stbc **stbc, GError **error) {
     const int kind = settings_word(s, "stbc");
     if (kind < 0)
-        return read_stbc(settings_file(s, "stbc"), stbc, error);
+        return read_stbc(s, "stbc", stbc, error);
     return library_ok(stf_stbc_create(stbc, (stf_stbc_kind)kind, settings_count(s, "tx")), error);
 }
 
 static bool build_first_stage(const settings *s, const stf_code *full_rate, stf_stbc **stage,
                               GError **error) {
     if (!settings_given(s, "first-stage-rate"))
-        return read_stbc(settings_file(s, "first-stage"), stage, error);
+        return read_stbc(s, "first-stage", stage, error);
     const bool joint = settings_word(s, "code") == STF_FAMILY_LD;
     const size_t rows = stf_code_slots(full_rate);
     const size_t columns = stf_code_runs(full_rate) * (joint ? stf_code_tx(full_rate) : 1);
@@ -95,8 +96,9 @@ static bool build_first_stage(const settings *s, const stf_code *full_rate, stf_
     return library_ok(stf_stbc_create_uniform(stage, (size_t)round(symbols), rows, columns), error);
 }
 
-static bool read_precoder(const char *path, stf_precoder **precoder, GError **error) {
-    g_autoptr(npy_array) matrix = npy_read(path, error);
+static bool read_precoder(const settings *s, stf_precoder **precoder, GError **error) {
+    const char *path = settings_file(s, "precoder");
+    g_autoptr(npy_array) matrix = npy_read(s, "precoder", error);
     if (matrix == NULL)
         return false;
     if (matrix->dimensions != 2 || matrix->shape[0] != matrix->shape[1])
@@ -110,8 +112,7 @@ static bool build_precoder(const settings *s, const stf_code *plain, stf_precode
                            GError **error) {
     const int kind = settings_word(s, "precoder");
     if (kind < 0)
-        return !settings_given(s, "precoder") ||
-               read_precoder(settings_file(s, "precoder"), precoder, error);
+        return !settings_given(s, "precoder") || read_precoder(s, precoder, error);
     if (kind == PRECODER_ROTATION)
         return library_ok(stf_precoder_create_rotation(precoder, settings_number(s, "precoder")),
                           error);
@@ -140,7 +141,7 @@ bool build_code(settings *s, stf_code **code, GError **error) {
     g_autoptr(stf_stbc) second_stage = NULL;
     if (!build_precoder(s, plain, &precoder, error) ||
         !build_first_stage(s, plain, &first_stage, error) ||
-        !read_stbc(settings_file(s, "second-stage"), &second_stage, error))
+        !read_stbc(s, "second-stage", &second_stage, error))
         return false;
     if (precoder == NULL && first_stage == NULL && second_stage == NULL) {
         *code = g_steal_pointer(&plain);

@@ -91,11 +91,12 @@ static bool choose_spacing(settings *s, const stf_code *code,
     return true;
 }
 
-/* Reads the table, if there is a path. The caller frees it. */
-static bool read_permutation(const char *path, uint32_t **table, size_t *length, GError **error) {
+/* Reads the table, if one is given. The caller frees it. */
+static bool read_permutation(const settings *s, uint32_t **table, size_t *length, GError **error) {
+    const char *path = settings_file(s, "permutation");
     if (path == NULL)
         return true;
-    g_autoptr(npy_array) array = npy_read(path, error);
+    g_autoptr(npy_array) array = npy_read(s, "permutation", error);
     if (array == NULL)
         return false;
     if (array->dimensions != 1)
@@ -118,7 +119,7 @@ bool build_frame(settings *s, const stf_code *code, const stf_constellation *con
     g_autofree uint32_t *table = NULL;
     size_t length = 0;
     if (!read_frame_params(s, &frame_params, error) ||
-        !read_permutation(settings_file(s, "permutation"), &table, &length, error) ||
+        !read_permutation(s, &table, &length, error) ||
         !choose_spacing(s, code, constellation, model, &frame_params, error))
         return false;
     const stf_interleaver_params params = {

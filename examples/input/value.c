@@ -9,6 +9,7 @@
 static void clear(void *data) {
     value *v = data;
     g_free(v->text);
+    g_bytes_unref(v->content);
     if (v->list != NULL)
         g_array_unref(v->list);
 }
@@ -163,12 +164,9 @@ static void append_number(GString *text, double number) {
 }
 
 char *value_fingerprint(const setting *entry, const value *v) {
-    if (v->is_file) {
-        g_autoptr(GBytes) content = read_file(v->text, 1 << 27, NULL);
-        return content != NULL ? g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, content)
-                               : g_strdup("unreadable");
-    }
-    if (v->word >= 0 || entry->kind == SETTING_TEXT || entry->kind == SETTING_SWITCH)
+    if (v->content != NULL)
+        return g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, v->content);
+    if (v->word >= 0 || v->is_file || entry->kind == SETTING_TEXT || entry->kind == SETTING_SWITCH)
         return g_strdup(v->text);
     if (entry->kind == SETTING_COUNT)
         return g_strdup_printf("%" PRIu64, v->count);

@@ -8,12 +8,13 @@ typedef struct value {
     char *text;
     int word; /* −1 unless the text is one of the setting's words */
     bool is_file;
+    GBytes *content; /* of the file, once it has been read */
     uint64_t count;
     stf_dcomplex number;
     GArray *list;
 } value;
 
-/* Values are immutable, and counted with g_rc_box_acquire(). */
+/* Values are shared between copies, and counted with g_rc_box_acquire(). */
 value *value_parse(const setting *entry, const char *text, const char *folder, GError **error);
 void value_release(void *v);
 
