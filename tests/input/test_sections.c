@@ -45,13 +45,13 @@ static void long_lines_and_empty_sections_are_kept_whole(void **state) {
     g_autoptr(GString) text = g_string_new("powers = 0");
     for (int i = 1; i < 500; i++)
         g_string_append_printf(text, ",-%d.5", i % 100);
-    g_string_append_printf(text, "\n[%s]\n[b [2]; c]\n", name);
+    g_string_append_printf(text, "\n[%s]\n[b; c [2]] ; note\n", name);
     g_autoptr(GArray) sections = parse(text->str);
     size_t count;
     assert_true(settings_list(part(sections, 0)->values, "powers", &count)[499] == -99.5);
     assert_int_equal(count, 500);
     assert_string_equal(part(sections, 1)->name, name);
-    assert_string_equal(part(sections, 2)->name, "b [2]; c");
+    assert_string_equal(part(sections, 2)->name, "b; c [2]");
 }
 
 static void input_files_count_from_the_scenario(void **state) {
