@@ -157,6 +157,9 @@ static void noise_and_error_are_calibrated(void **state) {
             trial t =
                 start(2, layout, method,
                       (stf_estimator_params){.rx = 2, .max_delay = 18, .doppler = dopplers[d]});
+            t.bounds.min_delay = 9 - 9 * STF_BOUND_MARGIN; /* the channel that it is made for */
+            t.bounds.max_delay = 9 + 9 * STF_BOUND_MARGIN;
+            t.bounds.doppler = fmin(dopplers[d] * STF_BOUND_MARGIN, 0.5);
             double n0 = 0, predicted = 0, power = 0;
             for (size_t f = 0; f < frames; f++) {
                 fade(&t, 16);
