@@ -8,7 +8,8 @@ project('stfcode', 'c',
 )
 
 cc = meson.get_compiler('c')
-add_project_arguments('-D_XOPEN_SOURCE=700', '-Wconversion', '-Wshadow', '-Wvla', language: 'c')
+add_project_arguments('-D_XOPEN_SOURCE=700', '-Wconversion', '-Wshadow', '-Wvla',
+  '-Wno-missing-field-initializers', language: 'c')
 if get_option('fuzz')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
   add_project_link_arguments('-fsanitize=fuzzer-no-link', language: 'c')

@@ -26,10 +26,12 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 
+# Kernels count on fused multiplies, and on loops of a known short length being written out.
+kernel_args = cc.get_supported_arguments('-ffp-contract=fast', '-fpeel-loops')
 kernel_libs = []
 foreach name, flags : instruction_sets
   kernel_libs += static_library('kernels_' + name, kernel_sources,
-    c_args: [lib_args, flags, '-DSTF_ISA=' + name, '-ffp-contract=fast'],
+    c_args: [lib_args, kernel_args, flags, '-DSTF_ISA=' + name],
     include_directories: lib_include,
     gnu_symbol_visibility: 'hidden',
     pic: true,

@@ -55,8 +55,8 @@ typedef struct stf_decoder_params {
     /** The nodes that a tree search may visit in one group. Past them it returns its best so far,
      * and stf_decoder_limited_groups() counts the group. Default 1000000. */
     uint64_t work_limit;
-    /** The largest magnitude of an LLR. A lower clip makes soft ml faster; 20 costs an outer code
-     * nothing. Default: no clip, though LLRs are always finite. */
+    /** The most that an LLR may differ from its prior, or from 0 without priors. A clip of 10 to
+     * 20 makes soft ml many times faster. Default: no clip, though LLRs are always finite. */
     double llr_clip;
 } stf_decoder_params;
 

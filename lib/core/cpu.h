@@ -18,14 +18,16 @@ typedef enum stf_isa {
 stf_status stf_isa_choose(stf_isa *isa);
 
 #if defined(__x86_64__)
-#define STF_DECLARE_KERNELS(type) extern const type type##_baseline, type##_avx2, type##_avx512
+#define STF_DECLARE_VARIANTS(type, name)                                                           \
+    extern const type name##_baseline, name##_avx2, name##_avx512
 #define STF_KERNELS_FOR(type, isa)                                                                 \
     ((isa) == STF_ISA_AVX512 ? &type##_avx512                                                      \
      : (isa) == STF_ISA_AVX2 ? &type##_avx2                                                        \
                              : &type##_baseline)
 #else
-#define STF_DECLARE_KERNELS(type) extern const type type##_baseline
+#define STF_DECLARE_VARIANTS(type, name) extern const type name##_baseline
 #define STF_KERNELS_FOR(type, isa) ((void)(isa), &type##_baseline)
 #endif
+#define STF_DECLARE_KERNELS(type) STF_DECLARE_VARIANTS(type, type)
 
 #endif

@@ -44,20 +44,29 @@ STF_INLINE void vstore_samples(stf_complex *samples, vcomplex value) {
            __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH)));
 }
 
-/* samples[offset[lane]] for each lane. A sample moves as one double: two loads fewer than its
- * parts would take, and faster than the gather instructions of most processors. */
-STF_INLINE vcomplex vgather_samples(const stf_complex *samples, const uint32_t *offset) {
-    typedef double vpair STF_VECTOR;
-    vpair low = {0}, high = {0};
+/* Half a vector's worth of samples, interleaved. Each moves as one double, which is faster than
+ * the gather instructions of most processors. */
+STF_INLINE vfloat vgather_half(const stf_complex *samples, const uint32_t *offset) {
+    typedef double vpairs STF_VECTOR;
+    double pair[STF_LANES / 2];
 #pragma GCC unroll 8
-    for (int lane = 0; lane < STF_LANES / 2; lane++) {
-        double first, second;
-        memcpy(&first, samples + offset[lane], sizeof first);
-        memcpy(&second, samples + offset[lane + STF_LANES / 2], sizeof second);
-        low[lane] = first;
-        high[lane] = second;
-    }
-    return vdeinterleave((vfloat)low, (vfloat)high);
+    for (int i = 0; i < STF_LANES / 2; i++)
+        memcpy(&pair[i], samples + offset[i], sizeof *pair);
+    return (vfloat)(vpairs) {
+        pair[0], pair[1],
+#if STF_LANES > 4
+            pair[2], pair[3],
+#endif
+#if STF_LANES > 8
+            pair[4], pair[5], pair[6], pair[7]
+#endif
+    };
+}
+
+/* samples[offset[lane]] for each lane. */
+STF_INLINE vcomplex vgather_samples(const stf_complex *samples, const uint32_t *offset) {
+    return vdeinterleave(vgather_half(samples, offset),
+                         vgather_half(samples, offset + STF_LANES / 2));
 }
 
 STF_INLINE void vscatter_samples(stf_complex *samples, const uint32_t *offset, vcomplex value) {

@@ -1,0 +1,102 @@
+#include "decoder/system.h"
+
+stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scratch,
+                           bool per_copy) {
+    stf_pool *pool = &decoder->object.pool;
+    const size_t n = self->n = decoder->dimensions;
+    if (n > STF_MAX_DIMENSIONS)
+        return STF_FAIL(STF_ERROR_LIMIT,
+                        "a group has %zu real unknowns, and the limit for %s on this code is %d; "
+                        "try staged, or a smaller group",
+                        n, stf_algorithm_name(decoder->algorithm), STF_MAX_DIMENSIONS);
+    STF_TRY(stf_batch_plan(&self->batch, decoder, per_copy));
+    STF_TRY(stf_plan_way_back(decoder, scratch, stf_matrix_transpose, &self->way_back));
+    const stf_matrix *columns = &self->way_back.product;
+    STF_TRY(stf_plan_forms(decoder, scratch, (stf_forms){columns, columns, per_copy, false},
+                           &self->forms));
+    STF_ALLOCATE(pool, self->between, self->way_back.step[0].rows);
+    STF_ALLOCATE(pool, self->gram, stf_triangle(n));
+    STF_ALLOCATE(pool, self->target, n);
+    STF_ALLOCATE(pool, self->ridge, n);
+    STF_ALLOCATE(pool, self->factor, stf_triangle(n) + n);
+    STF_ALLOCATE(pool, self->inverse_pivots, n);
+    STF_ALLOCATE(pool, self->work, n);
+    return STF_OK;
+}
+
+bool stf_system_load(stf_system *self, const stf_job *job, size_t first) {
+    if (!stf_batch_load(&self->batch, job, first))
+        return false;
+    vsparse_apply(&self->forms, self->batch.gram, self->gram);
+    vgo_back(&self->way_back, self->batch.matched, self->between, self->target);
+    return true;
+}
+
+/* Column j of `count` rows of L from row i on. The rows' sums are independent, so they overlap. */
+STF_INLINE void eliminate(stf_system *self, const vfloat *target, size_t i, size_t j,
+                          size_t count) {
+    vfloat *rows[4], sums[4];
+#pragma GCC unroll 4
+    for (size_t r = 0; r < count; r++) {
+        rows[r] = self->factor + stf_triangle(i + r);
+        sums[r] = i + r < self->n ? self->gram[stf_triangle(i + r) + j] : target[j];
+    }
+    for (size_t k = 0; k < j; k++)
+#pragma GCC unroll 4
+        for (size_t r = 0; r < count; r++)
+            sums[r] -= rows[r][k] * self->work[k];
+#pragma GCC unroll 4
+    for (size_t r = 0; r < count; r++)
+        rows[r][j] = sums[r] * self->inverse_pivots[j];
+}
+
+void stf_system_factor(stf_system *self, const vfloat *target) {
+    for (size_t j = 0; j < self->n; j++) {
+        vfloat *row = self->factor + stf_triangle(j);
+        vfloat pivot = vdiagonal(self->gram, j);
+        for (size_t k = 0; k < j; k++) {
+            self->work[k] = row[k] * vdiagonal(self->factor, k);
+            pivot -= row[k] * self->work[k];
+        }
+        /* Without rounding, no pivot of A could be negative. */
+        row[j] = vmax(pivot, vsplat(0)) + self->ridge[j];
+        self->inverse_pivots[j] = vinvert(row[j]);
+        size_t i = j + 1;
+        for (; i + 3 <= self->n; i += 4)
+            eliminate(self, target, i, j, 4);
+        for (; i <= self->n; i++)
+            eliminate(self, target, i, j, 1);
+    }
+}
+
+/* Entry (i, i) of the inverse: |D^−½ L⁻¹ e_i|². */
+static vfloat inverse_diagonal(stf_system *self, size_t i) {
+    vfloat *column = self->work, sum = self->inverse_pivots[i];
+    for (size_t j = i + 1; j < self->n; j++) {
+        const vfloat *row = self->factor + stf_triangle(j);
+        vfloat entry = -row[i];
+        for (size_t k = i + 1; k < j; k++)
+            entry -= row[k] * column[k];
+        column[j] = entry;
+        sum += entry * entry * self->inverse_pivots[j];
+    }
+    return sum;
+}
+
+void stf_system_estimate(stf_system *self, const vfloat *means, stf_estimate *estimates) {
+    const size_t n = self->n;
+    vfloat *solution = self->factor + stf_triangle(n);
+    for (size_t i = 0; i < n; i++)
+        solution[i] = self->target[i] + (means ? self->ridge[i] * means[i] : vsplat(0));
+    stf_system_factor(self, solution);
+    for (size_t j = n; j-- > 0;)
+        for (size_t k = 0; k < j; k++)
+            solution[k] -= self->factor[stf_triangle(j) + k] * solution[j];
+
+    for (size_t i = 0; i < n; i++) {
+        const vfloat inverse = inverse_diagonal(self, i), mean = means ? means[i] : vsplat(0);
+        const vfloat gain = vmax(1 - self->ridge[i] * inverse, vsplat(STF_LEAST_RIDGE));
+        estimates[i].mean = mean + (solution[i] - mean) / gain;
+        estimates[i].weight = gain * vinvert(inverse) / (2 * self->batch.noise);
+    }
+}

@@ -1,0 +1,55 @@
+/* The normal equations of a batch: |y − H G x|² = xᵀ A x − 2 zᵀ x + a constant, and the
+ * factorisation L D Lᵀ of A plus a ridge. */
+#ifndef STF_DECODER_SYSTEM_H
+#define STF_DECODER_SYSTEM_H
+
+#include "decoder/output.h"
+
+enum {
+    STF_MAX_DIMENSIONS = 512
+};
+
+typedef struct stf_system {
+    size_t n;
+    stf_batch batch;
+    stf_sparse forms;
+    stf_way_back way_back;
+    vfloat *between;
+
+    vfloat *gram;   /* the lower triangle of A, row after row */
+    vfloat *target; /* [n]: z */
+    vfloat *ridge;  /* [n]: the caller's to set before factoring */
+
+    /* L below the diagonal and D on it. Row n holds b = D⁻¹ L⁻¹ z, so that the quadratic is
+     * Σ D_k (x_k + Σ_{j>k} L_jk x_j − b_k)² + a constant. */
+    vfloat *factor;
+    vfloat *inverse_pivots, *work; /* [n] */
+} stf_system;
+
+/* Where a row of a packed triangle starts. */
+STF_INLINE size_t stf_triangle(size_t row) {
+    return row * (row + 1) / 2;
+}
+
+STF_INLINE vfloat vdiagonal(const vfloat *triangle, size_t i) {
+    return triangle[stf_triangle(i) + i];
+}
+
+#define stf_system_plan STF_KERNEL(stf_system_plan)
+stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scratch,
+                           bool per_copy);
+
+/* Loads the groups from `first` on, and says whether they are finite. */
+#define stf_system_load STF_KERNEL(stf_system_load)
+bool stf_system_load(stf_system *self, const stf_job *job, size_t first);
+
+/* Factors A + diag(ridge), with `target[n]` in the place of z. */
+#define stf_system_factor STF_KERNEL(stf_system_factor)
+void stf_system_factor(stf_system *self, const vfloat *target);
+
+/* What the grid says of each dimension if the others are Gaussian, with `means` (NULL for zeros)
+ * and variances σ²/ridge. That is the unbiased linear MMSE estimate. */
+#define stf_system_estimate STF_KERNEL(stf_system_estimate)
+void stf_system_estimate(stf_system *self, const vfloat *means, stf_estimate *estimates);
+
+#endif
