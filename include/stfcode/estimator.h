@@ -21,7 +21,8 @@ typedef enum stf_estimation {
     /** The Wiener filter over frequency and time together, for a channel that is spread evenly
      * within the bounds. It adapts to each frame's SNR. */
     STF_ESTIMATION_LMMSE = 0,
-    /** Least squares at each pilot, and straight lines between them: in time, then frequency. */
+    /** Least squares at each pilot, and straight lines between them: in time, then frequency.
+     * The usual baseline. It is no faster, as its error is measured against the other. */
     STF_ESTIMATION_LS = 1
 } stf_estimation;
 

@@ -10,7 +10,7 @@ enum {
     MAX_RANK = 48 /* the estimator's windows need about half of this */
 };
 
-double stf_axis_correlation(const stf_axis *axis, size_t place, size_t other) {
+static double correlation(const stf_axis *axis, size_t place, size_t other) {
     const double angle = M_PI * axis->width * ((double)place - (double)other);
     return angle == 0 ? 1 : sin(angle) / angle;
 }
@@ -80,7 +80,7 @@ static stf_status factor(stf_axis *axis, size_t length, stf_pool *scratch, doubl
         const double norm = sqrt(1 - explained[pivot]);
         size_t worst = 0;
         for (size_t n = 0; n < length; n++) {
-            row[n] = stf_axis_correlation(axis, n, pivot);
+            row[n] = correlation(axis, n, pivot);
             for (size_t j = 0; j < axis->rank; j++)
                 row[n] -= rows[j][n] * rows[j][pivot];
             row[n] /= norm;

@@ -36,9 +36,6 @@ typedef struct stf_axis {
 
 stf_status stf_axis_plan(stf_axis *axis, stf_pool *pool);
 
-/* Between two places of one block. */
-double stf_axis_correlation(const stf_axis *axis, size_t place, size_t other);
-
 /* The first basis function from `place` on. The others follow at the axis's stride. */
 static inline const float *stf_axis_basis(const stf_axis *axis, const stf_window *window,
                                           size_t place) {

@@ -106,8 +106,8 @@ static stf_status build(stf_estimator *self, const stf_estimator_params *options
     STF_TRY(plan_turns(self, (options->min_delay + options->max_delay) / 2));
     STF_TRY(plan_frequency(self, options->max_delay - options->min_delay));
     STF_TRY(plan_time(self, options->doppler, block));
-    STF_TRY(stf_plan_filters(self));
-    return self->estimation == STF_ESTIMATION_LS ? stf_plan_lines(self) : STF_OK;
+    STF_ALLOCATE(&self->object.pool, self->knots, self->frame->pilots);
+    return stf_plan_filters(self);
 }
 
 stf_status stf_estimator_create_blocked(stf_estimator **estimator, const stf_frame *frame,
@@ -185,11 +185,13 @@ stf_status stf_estimator_estimate(stf_estimator *estimator, const stf_complex *r
     stf_estimate levels = {STF_PARAMS(stf_estimate)};
     stf_measure_levels(estimator, &levels);
     /* The antennas' powers add up to 1, so their errors add up to the error of one. */
-    levels.effective_n0 = levels.n0 + (estimator->estimation == STF_ESTIMATION_LS
-                                           ? stf_interpolate_lines(estimator, &levels, channel)
-                                           : stf_interpolate_wiener(estimator, &levels, channel));
+    levels.effective_n0 = levels.n0 + stf_interpolate_wiener(estimator, &levels, channel);
+    turn_back(estimator, channel);
+    /* The Wiener filter's error is orthogonal to any other linear estimate, whose own error is
+     * therefore greater by the distance between the two. */
+    if (estimator->estimation == STF_ESTIMATION_LS)
+        levels.effective_n0 += stf_interpolate_lines(estimator, channel);
     if (!isfinite(levels.effective_n0))
         return STF_FAIL(STF_ERROR_NOT_FINITE, "rx_grid is so large that its pilots' sums overflow");
-    turn_back(estimator, channel);
     return STF_WRITE_PARAMS(stf_estimate, &levels, estimate);
 }

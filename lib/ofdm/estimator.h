@@ -43,8 +43,8 @@ typedef struct stf_tile {
 /* A pilot subcarrier's value in one OFDM symbol, on the line between two of its pilots. */
 typedef struct stf_knot {
     size_t pilot;
-    size_t times[2];
-    float weights[2];
+    size_t before, after; /* their OFDM symbols */
+    float lateness;       /* the weight of the later one */
 } stf_knot;
 
 struct stf_estimator {
@@ -67,8 +67,6 @@ struct stf_estimator {
     stf_complex *scratch[2];  /* each holds any tile's pilots, or its weights */
 
     stf_knot *knots; /* [pilots] */
-    /* The mean square error of straight lines is line_bias · power + line_gain · N0. */
-    double line_bias, line_gain;
 };
 
 /* stf_estimator_create() for block fading: the channel is drawn anew every `block` OFDM symbols,
@@ -83,11 +81,12 @@ stf_status stf_plan_filters(stf_estimator *self);
 /* wiener.c: projects the observations, and finds the power and N0. */
 void stf_measure_levels(stf_estimator *self, stf_estimate *levels);
 
-/* wiener.c and lines.c: each writes the turned channel, and returns its mean square error. */
+/* wiener.c: writes the turned channel, and returns its mean square error. */
 double stf_interpolate_wiener(stf_estimator *self, const stf_estimate *levels,
                               stf_complex *channel);
-stf_status stf_plan_lines(stf_estimator *self);
-double stf_interpolate_lines(stf_estimator *self, const stf_estimate *levels, stf_complex *channel);
+
+/* lines.c: replaces an estimate with straight lines, and returns their mean square distance. */
+double stf_interpolate_lines(stf_estimator *self, stf_complex *channel);
 
 /* Where one antenna pair's row of an OFDM symbol starts in a channel. */
 static inline size_t stf_channel_row(const stf_estimator *self, size_t t, size_t rx, size_t tx) {
