@@ -1,0 +1,2 @@
+lib_sources += files('air.c', 'counts.c', 'link.c')
+kernel_sources += files('count_kernels.c')

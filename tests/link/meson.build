@@ -1,0 +1,1 @@
+unit_tests += ['link/counts', 'link/link', 'link/receivers']

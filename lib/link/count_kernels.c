@@ -1,0 +1,57 @@
+#include "link/count.h"
+
+#include "core/sizes.h"
+#include "core/vector.h"
+
+enum {
+    BYTES = sizeof(vuint),
+    MAX_ADDS = 255, /* before a byte's count overflows */
+};
+
+STF_INLINE vuint differences(const uint8_t *a, const uint8_t *b, size_t at) {
+    return (vuint)vload(a + at) ^ (vuint)vload(b + at);
+}
+
+STF_INLINE uint64_t add_bytes(vuint bytes) {
+    const vuint pairs = (bytes & 0x00ff00ff) + (bytes >> 8 & 0x00ff00ff);
+    uint32_t sum = 0;
+    for (int lane = 0; lane < STF_LANES; lane++)
+        sum += pairs[lane];
+    return (sum & 0xffff) + (sum >> 16);
+}
+
+/* Every byte of a vector keeps its own count. A symbol is wrong if a bit differs within
+ * `symbol_bits` of its start, which loads at successive offsets find without a shuffle. */
+STF_INLINE stf_errors compare_symbols(const uint8_t *sent, const uint8_t *decoded,
+                                      const uint8_t *starts, size_t count, size_t symbol_bits) {
+    stf_errors errors = {0};
+    for (size_t at = 0; at < count;) {
+        vuint bits = {0}, symbols = {0};
+        for (const size_t end = stf_min(count, at + (size_t)MAX_ADDS * BYTES); at < end;
+             at += BYTES) {
+            vuint wrong = differences(sent, decoded, at);
+            bits += wrong;
+#pragma GCC unroll 4
+            for (size_t i = 1; i < symbol_bits; i++)
+                wrong |= differences(sent, decoded, at + i);
+            symbols += wrong & (vuint)vload(starts + at);
+        }
+        errors.bits += add_bytes(bits);
+        errors.symbols += add_bytes(symbols);
+    }
+    return errors;
+}
+
+static stf_errors compare(const uint8_t *sent, const uint8_t *decoded, const uint8_t *starts,
+                          size_t count, size_t symbol_bits) {
+    switch (symbol_bits) { /* a constant unrolls the inner loop */
+    case 2:
+        return compare_symbols(sent, decoded, starts, count, 2);
+    case 4:
+        return compare_symbols(sent, decoded, starts, count, 4);
+    default:
+        return compare_symbols(sent, decoded, starts, count, symbol_bits);
+    }
+}
+
+const stf_count_kernels STF_KERNEL(stf_count_kernels) = {compare};
