@@ -12,17 +12,20 @@
 extern "C" {
 #endif
 
-/** The ways to choose. The last two are the papers' own, and take as the gap the first zero of
- * J0(2π doppler × symbol time × gap), rounded to the nearest OFDM symbol. */
+/** The ways to choose. The last two are the papers' own. They look only at the channel, and take
+ * the gap from the first zero of J0(2π doppler × symbol time × gap), or from the block length. */
 typedef enum stf_rule {
-    /** The least predicted SNR for a bit error rate, over all groups, the tail's too. Empty cells
-     * count as lost energy, and of choices that are as good the shortest gap wins. */
+    /** The least predicted SNR for a bit error rate under ML, over all groups, the tail's too. Of
+     * gaps that are as good, the shortest. It predicts Nakagami fading as if it were Rayleigh. */
     STF_RULE_ERROR_RATE = 0,
-    /** The same for an unknown profile: the best on average over echoes up to the prefix. */
+    /** The same for an unknown profile: the least mean error rate over channels of equal echoes,
+     * whose last delay is anywhere up to the prefix. */
     STF_RULE_ANY_PROFILE = 1,
-    /** The first peak of det(W diag(p) Wᴴ), rounded to a multiple of the code's width. */
+    /** The first peak of det(W diag(p) Wᴴ), rounded to a multiple of the code's width; and the
+     * first gap that reaches the zero. */
     STF_RULE_DETERMINANT = 2,
-    /** The first of the separations at which two runs correlate least. */
+    /** The first of the separations at which two runs correlate least; and the last gap before the
+     * zero, with the prefix left out of the symbol time. */
     STF_RULE_CORRELATION = 3
 } stf_rule;
 
@@ -42,8 +45,9 @@ typedef struct stf_design_params {
 /** Chooses the `separation` and `gap` of an interleaver for a code on a channel.
  *
  * `frame_params` are those that the frame will be created with. The model must have their
- * subcarriers and the code's `tx`. The gap is 1 unless the fading is Jakes or block. The work is
- * bounded for every code, and any number of threads may call this at once. */
+ * subcarriers and the code's `tx`. The gap is 1 unless the fading is Jakes or block, and a chosen
+ * one keeps a frame's channel within 2^21 samples. No choice leaves more cells empty than another.
+ * This allocates, its work is bounded for every code, and many threads may call it at once. */
 STF_API stf_status stf_design_interleaver(const stf_code *code,
                                           const stf_constellation *constellation,
                                           const stf_channel_model *model,

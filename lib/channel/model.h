@@ -47,6 +47,12 @@ stf_dcomplex stf_model_steering(const stf_channel_model *model, size_t path, dou
 /* The mean of h(n + lag) h*(n), where h is the part of the response that fades. */
 stf_dcomplex stf_model_frequency_correlation(const stf_channel_model *model, double lag);
 
+/* The power of that part. */
+double stf_model_fading_power(const stf_channel_model *model);
+
+/* The paths that have a fixed part. */
+size_t stf_model_fixed_paths(const stf_channel_model *model);
+
 /* The mean response, which is the Rician paths' fixed part, at `offset` subcarriers from DC. */
 stf_dcomplex stf_model_mean(const stf_channel_model *model, double offset);
 

@@ -19,6 +19,17 @@ stf_dcomplex stf_model_frequency_correlation(const stf_channel_model *model, dou
     return sum;
 }
 
+double stf_model_fading_power(const stf_channel_model *model) {
+    return creal(stf_model_frequency_correlation(model, 0));
+}
+
+size_t stf_model_fixed_paths(const stf_channel_model *model) {
+    size_t count = 0;
+    for (size_t l = 0; l < model->profile->count; l++)
+        count += model->profile->paths[l].k_factor != 0;
+    return count;
+}
+
 stf_dcomplex stf_model_mean(const stf_channel_model *model, double offset) {
     stf_dcomplex sum = 0;
     for (size_t l = 0; l < model->profile->count; l++) {
@@ -48,7 +59,7 @@ static double doppler_leakage(const stf_channel_model *model) {
         const double x = widest * cos(M_PI_2 * (k + 0.5) / SHIFTS);
         leaked += (1 - pow(sin(x) / x, 2)) / SHIFTS;
     }
-    return leaked * creal(stf_model_frequency_correlation(model, 0));
+    return leaked * stf_model_fading_power(model);
 }
 
 stf_status stf_channel_model_check(const stf_channel_model *model, double snr_db) {
