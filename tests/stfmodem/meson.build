@@ -1,0 +1,17 @@
+if not stfmodem_found
+  subdir_done()
+endif
+
+stfmodem_env = test_env + {'STFMODEM': stfmodem.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'}
+# test_sigmf.py runs itself again in STF_SIGMF_PYTHON, and is skipped without it.
+foreach name : ['transfers', 'recordings', 'faults', 'sigmf']
+  test(name, python,
+    args: files('test_' + name + '.py'),
+    depends: stfmodem,
+    suite: 'stfmodem',
+    env: stfmodem_env,
+    timeout: 300,
+  )
+endforeach
+
+fuzz_targets += {'sigmf': [sigmf_dep]}

@@ -1,0 +1,72 @@
+"""Running stfmodem in a scratch folder, and handling its recordings."""
+
+import json
+import os
+import random
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy as np
+
+PROGRAM = os.environ["STFMODEM"]
+EVA = "--rx 2 --profile EVA --doppler 70Hz --cfo 2kHz --lead 1234 --snr 22"
+SANITIZED = any(mark in Path(PROGRAM).read_bytes() for mark in (b"__asan_init", b"__tsan_init"))
+
+
+class ModemTest(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory()
+        self.addCleanup(scratch.cleanup)
+        self.folder = Path(scratch.name)
+
+    def modem(self, words, status=0, **options):
+        options.setdefault("stdout", subprocess.PIPE)
+        result = subprocess.run(
+            [PROGRAM, *words.split()],
+            cwd=self.folder,
+            stderr=subprocess.PIPE,
+            timeout=200,
+            check=False,
+            **options,
+        )
+        self.assertEqual(result.returncode, status, result.stderr.decode())
+        return result
+
+    def fails(self, words, status, message, **options):
+        """The command says why it failed, and leaves every file as it was."""
+        before = self.listing()
+        result = self.modem(words, status, **options)
+        self.assertIn(message, result.stderr.decode())
+        self.assertEqual(self.listing(), before)
+        return result
+
+    def listing(self):
+        return {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()}
+
+    def send(self, size, flags="", name="tx", seed=0):
+        self.content = random.Random(seed).randbytes(size)
+        (self.folder / "file").write_bytes(self.content)
+        return self.modem(f"send {flags} file {name}")
+
+    def receive(self, name, flags=""):
+        (self.folder / "copy").unlink(missing_ok=True)
+        result = self.modem(f"receive {flags} {name} copy")
+        self.assertTrue((self.folder / "copy").read_bytes() == self.content)
+        return result.stdout.decode()
+
+    def load(self, name):
+        """A recording's metadata, and its samples as [sample][channel]."""
+        meta = json.loads((self.folder / f"{name}.sigmf-meta").read_text())
+        samples = np.fromfile(self.folder / f"{name}.sigmf-data", "<c8")
+        return meta, samples.reshape(-1, meta["global"]["core:num_channels"])
+
+    def save(self, name, meta, samples):
+        (self.folder / f"{name}.sigmf-meta").write_text(json.dumps(meta))
+        (self.folder / f"{name}.sigmf-data").write_bytes(samples.tobytes())
+
+
+def to_ci16(samples):
+    parts = samples.view("<f4")
+    return np.round(parts * (30000 / abs(parts).max())).astype("<i2")

@@ -1,0 +1,125 @@
+"""Whatever goes wrong is said, and damages no file."""
+
+import os
+import resource
+import unittest
+
+import numpy as np
+from harness import SANITIZED, ModemTest
+
+PIECE = 1399  # bytes in a packet, with the default flags
+
+
+def limit(kind, value):
+    return {"preexec_fn": lambda: resource.setrlimit(kind, (value, value))}
+
+
+class Faults(ModemTest):
+    def setUp(self):
+        super().setUp()
+        self.send(5 * PIECE)
+        self.meta, samples = self.load("tx")
+        self.packets = samples.reshape(5, -1, 2)
+        (self.folder / "out").write_text("what was there before")
+
+    def is_missing(self, samples, message):
+        self.save("bad", self.meta, samples)
+        return self.fails("receive bad out", 1, message)
+
+    def test_noise_silence_and_nothing(self):
+        noise = np.random.default_rng(1).normal(size=(200_000, 4)).astype("<f4")
+        for samples in noise, 0 * noise, noise[:0]:
+            self.is_missing(samples, f"no packet was found in {len(samples)} samples")
+
+    def test_a_cut_recording(self):
+        raw = self.packets.view(np.uint8).ravel()
+        result = self.is_missing(raw[: len(raw) // 2 + 3], "4197 of 6995 bytes are missing: 2798 to 6994")
+        self.assertIn(b"middle of a sample", result.stderr)
+        self.is_missing(self.packets.reshape(-1, 2)[2000:], "missing: 0 to 1398")
+
+    def test_a_cut_recording_of_a_pipe(self):
+        self.modem("send - piped", input=self.content)
+        packets = self.load("piped")[1].reshape(5, -1, 2)
+        self.is_missing(packets[[0, 2]], "1399 to 2797, and all from 4197 on")
+
+    def test_lost_and_damaged_packets(self):
+        self.is_missing(self.packets[[0, 2, 4]], "1399 to 2797, 4197 to 5595")
+        self.packets[1, 2000:16000] = 0
+        result = self.is_missing(self.packets, "1399 of 6995 bytes are missing: 1399 to 2797")
+        self.assertIn(b"4 intact, 1 damaged", result.stdout)
+        self.is_missing(self.packets[1], "every packet is damaged")
+
+    def test_many_gaps_are_summed_up(self):
+        self.send(21 * PIECE)
+        packets = self.load("tx")[1].reshape(21, -1, 2)
+        self.is_missing(packets[::2], "and 2 more ranges")
+
+    def test_two_files_are_not_mixed(self):
+        self.send(5 * PIECE, name="second", seed=1)
+        self.packets[3] = self.load("second")[1].reshape(5, -1, 2)[3]
+        self.is_missing(self.packets, "byte 4197 belongs to another file")
+
+    def test_repeated_packets_do_no_harm(self):
+        self.save("twice", self.meta, self.packets[[0, 1, 1, 2, 3, 4, 0, 1]])
+        self.receive("twice")
+
+    def test_a_sample_that_is_not_finite(self):
+        self.packets[0, 5000, 1] = np.nan
+        self.save("bad", self.meta, self.packets)
+        for command in "receive", "channel":
+            self.fails(f"{command} bad out", 2, "sample 5000 of channel 1")
+
+    def test_a_full_disk(self):
+        self.modem("channel tx rx")
+        for words in "send file rx", "channel --seed 2 tx rx", "receive tx out":
+            for size in 100, 5000:
+                self.fails(words, 1, "cannot write", **limit(resource.RLIMIT_FSIZE, size))
+        self.fails("receive tx /dev/full", 1, "No space left")
+
+    def test_a_closed_pipe(self):
+        reading, writing = os.pipe()
+        os.close(reading)
+        self.addCleanup(os.close, writing)
+        for words in "receive tx -", "receive tx out", "send file new", "--help":
+            self.fails(words, 1, "Broken pipe", stdout=writing)
+
+    def test_inputs_are_not_overwritten(self):
+        self.fails("receive tx tx.sigmf-data", 2, "another name")
+        self.fails("channel tx ./tx.sigmf-meta", 2, "another name")
+        self.fails("send tx.sigmf-data tx", 2, "another name")
+
+    def test_wrong_calls(self):
+        for words, message in [
+            ("", "give a command"),
+            ("recieve tx out", "did you mean receive?"),
+            ("send file", "two names"),
+            ("send --sprad 2 file new", "did you mean --spread?"),
+            ("send absent new", "cannot read absent"),
+            ("send . new", "Is a directory"),
+            ("send file absent/new", "cannot write"),
+            ("send file -", "no name for a recording"),
+            ("send --pilot-spacing 0 file new", "no pilots"),
+            ("send --prefix 100 --pilot-spacing 8 file new", "spacing must be below"),
+            ("send --subcarriers 511 file new", "even"),
+            ("send --subcarriers 64 --duration 2 file new", "a packet needs"),
+            ("channel --cfo 1GHz tx new", "offset"),
+            ("receive absent out", "absent.sigmf-meta"),
+            ("receive tx.sigmf out", "archive"),
+        ]:
+            with self.subTest(words):
+                self.fails(words, 2, message)
+
+    def test_help_lists_each_commands_flags(self):
+        for command, flag in ("send", b"--stbc"), ("channel", b"--lead"), ("receive", b"--max-cfo"):
+            self.assertIn(flag, self.modem(f"{command} --help").stdout)
+
+    @unittest.skipIf(SANITIZED, "sanitizers reserve more than the cap")
+    def test_limits_are_refused_under_a_memory_cap(self):
+        cap = limit(resource.RLIMIT_AS, 1 << 30)
+        for flags in "--subcarriers 1e9", "--duration 1e9", "--subcarriers 65536 --duration 60000":
+            self.fails(f"send {flags} file new", 2, "limit", **cap)
+        self.modem("receive tx out", **cap)
+
+
+if __name__ == "__main__":
+    unittest.main()
