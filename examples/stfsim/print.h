@@ -15,6 +15,9 @@ typedef enum format {
     FORMAT_JSON
 } format;
 
+/* The format that --format, or else the name of --output, asks for. */
+format chosen_format(const settings *s);
+
 /* A JSON number, or null for a NaN or an infinity. */
 json_t *json_number_or_null(double number);
 
