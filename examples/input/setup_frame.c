@@ -65,6 +65,10 @@ bool read_frame_params(const settings *s, stf_frame_params *params, GError **err
 static bool choose_spacing(settings *s, const stf_code *code,
                            const stf_constellation *constellation, const stf_channel_model *model,
                            const stf_frame_params *frame, GError **error) {
+    /* Block fading is there to study a code on a given rate of change, not to be stepped around. */
+    if (model != NULL && settings_word(s, "fading") == STF_FADING_BLOCK &&
+        settings_count(s, "gap") == 0)
+        settings_choose(s, "gap", "1");
     stf_design_params params = {
         STF_PARAMS(stf_design_params), .separation = settings_count(s, "separation"),
         .gap = settings_count(s, "gap"), .stagger = settings_switch(s, "stagger"),
