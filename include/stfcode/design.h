@@ -12,7 +12,7 @@
 extern "C" {
 #endif
 
-/** The ways to choose. The last two are the papers' own. They look only at the channel, and take
+/** The ways to choose. The last three are the papers' own. They look only at the channel, and take
  * the gap from the first zero of J0(2π doppler × symbol time × gap), or from the block length. */
 typedef enum stf_rule {
     /** The least predicted SNR for a bit error rate under ML, over all groups, the tail's too. Of
@@ -21,12 +21,13 @@ typedef enum stf_rule {
     /** The same for an unknown profile: the least mean error rate over channels of equal echoes,
      * whose last delay is anywhere up to the prefix. */
     STF_RULE_ANY_PROFILE = 1,
-    /** The first peak of det(W diag(p) Wᴴ), rounded to a multiple of the code's width; and the
-     * first gap that reaches the zero. */
+    /** The largest det(W diag(p) Wᴴ); and the first gap that reaches the zero. */
     STF_RULE_DETERMINANT = 2,
+    /** The first peak of that determinant, rounded to a multiple of the code's width. */
+    STF_RULE_FIRST_PEAK = 3,
     /** The first of the separations at which two runs correlate least; and the last gap before the
      * zero, with the prefix left out of the symbol time. */
-    STF_RULE_CORRELATION = 3
+    STF_RULE_CORRELATION = 4
 } stf_rule;
 
 /** The name of a rule, such as "error-rate"; NULL past the last. */

@@ -10,12 +10,13 @@ enum {
     EVALUATIONS = 3, /* of each law, as a rule */
     LEAST_VIEW = 4,  /* cells */
     MOST_VIEW = 48,
+    USUAL_SHAPES = 16, /* of a layout among pilots */
     MOST_TERMS = 400,
     MOST_WEIGHT = 4, /* units in error, in a sample */
 };
 
 /* The work of a round, in steps of about a nanosecond. */
-static const double budget = 1.5e7;
+static const double budget = 1e7;
 
 /* The share of a layout's groups that have one shape. */
 typedef struct portion {
@@ -57,7 +58,10 @@ static size_t choose_samples(const heat *self, size_t layouts) {
     const stf_channel_model *model = contest->models[0];
     if (even && !contest->stagger && model->block_length < 2 && stf_model_fixed_paths(model) < 2)
         return 1;
-    return self->round.thorough ? 32 : layouts <= 4096 ? 4 : 1;
+    if (!self->round.thorough)
+        return layouts <= 4096 ? 4 : 1;
+    /* A small box has few shapes, however many groups there are. */
+    return contest->frame->code->cells <= 8 ? 256 : USUAL_SHAPES;
 }
 
 /* The codeword of the shortest step in the first unit. */
@@ -71,8 +75,8 @@ static const stf_dcomplex *first_error(stf_space *space) {
 static stf_status choose_view(heat *self, size_t layouts) {
     const stf_code *code = self->contest->frame->code;
     const size_t line = self->round.along_time ? code->slots * code->width : code->runs;
-    const double laws =
-        (double)(layouts * stf_min(self->samples + 1, 8)) * (self->round.thorough ? 4 : 0.5);
+    const double laws = (double)(layouts * (stf_min(self->samples, USUAL_SHAPES) + 1)) *
+                        (self->round.thorough ? 2 : 0.5);
     size_t size = stf_min(code->cells, MOST_VIEW);
     while (size > LEAST_VIEW && laws * term_cost(self->contest, size) > budget)
         size--;

@@ -18,14 +18,25 @@ stf_status stf_covariance_init(stf_covariance *covariance, stf_pool *pool,
     return STF_OK;
 }
 
+/* A box has few distinct lags, and the Bessel function is slow. */
+static double time_correlation(stf_covariance *self, size_t a, size_t b) {
+    if (a == b || self->model->fading == STF_FADING_STATIC)
+        return 1;
+    const size_t lag = stf_max(a, b) - stf_min(a, b), slot = lag % STF_COUNT(self->recent);
+    if (self->recent[slot].lag != lag || self->model->fading != STF_FADING_JAKES) {
+        self->recent[slot].lag = lag;
+        self->recent[slot].value = stf_model_time_correlation(self->model, a, b);
+    }
+    return self->recent[slot].value;
+}
+
 static stf_dcomplex correlation_of(stf_covariance *self, stf_place a, stf_place b) {
     const size_t lag = stf_max(a.subcarrier, b.subcarrier) - stf_min(a.subcarrier, b.subcarrier);
     if (self->by_lag[lag] == 0 && self->fading_power > 0)
         self->by_lag[lag] = stf_model_frequency_correlation(self->model, (double)lag);
     const stf_dcomplex along =
         a.subcarrier >= b.subcarrier ? self->by_lag[lag] : conj(self->by_lag[lag]);
-    return a.time == b.time ? along
-                            : along * stf_model_time_correlation(self->model, a.time, b.time);
+    return along * time_correlation(self, a.time, b.time);
 }
 
 void stf_covariance_place(stf_covariance *covariance, const stf_place *places) {

@@ -10,6 +10,10 @@ typedef struct stf_covariance {
     size_t cells;
     double fading_power;
     stf_dcomplex *by_lag; /* [subcarriers]: frequency correlations, 0 until they are needed */
+    struct {
+        size_t lag;
+        double value;
+    } recent[61]; /* time correlations */
 
     /* Of the shape. */
     stf_dcomplex *correlation; /* [cells][cells], the lower triangle */

@@ -20,6 +20,8 @@ enum {
 /* The error rate that a shorter gap may cost: about a hundredth of a dB. */
 static const double gap_tolerance = 0.01;
 
+static const stf_rule papers[] = {STF_RULE_DETERMINANT, STF_RULE_FIRST_PEAK, STF_RULE_CORRELATION};
+
 typedef struct designer {
     stf_pool pool;
     stf_design_params options;
@@ -32,12 +34,13 @@ typedef struct designer {
 } designer;
 
 const char *stf_rule_name(stf_rule rule) {
-    static const char *const names[] = {"error-rate", "any-profile", "determinant", "correlation"};
+    static const char *const names[] = {"error-rate", "any-profile", "determinant", "first-peak",
+                                        "correlation"};
     return (size_t)rule < STF_COUNT(names) ? names[rule] : NULL;
 }
 
 static bool by_papers(const designer *self) {
-    return self->options.rule == STF_RULE_DETERMINANT || self->options.rule == STF_RULE_CORRELATION;
+    return self->options.rule >= STF_RULE_DETERMINANT;
 }
 
 static stf_status read_options(designer *self, const stf_design_params *params) {
@@ -151,7 +154,7 @@ static stf_status choose_separation(designer *self) {
     const size_t all = count_separations(self), width = self->frame->code->width;
     /* Echoes make a smooth average, which a coarser grid of separations follows well. */
     const size_t stride = self->contest.model_count > 1 ? all / 128 + 1 : 1, count = all / stride;
-    stf_layout *layouts, finalists[FINALISTS + 2];
+    stf_layout *layouts, finalists[FINALISTS + STF_COUNT(papers)];
     STF_ALLOCATE(&self->pool, layouts, count);
     for (size_t i = 0; i < count; i++)
         layouts[i] = (stf_layout){(all - i * stride) * width, self->best.gap, 0};
@@ -163,7 +166,6 @@ static stf_status choose_separation(designer *self) {
         finalists[entered] = *next;
         next->error = INFINITY;
     }
-    const stf_rule papers[] = {STF_RULE_DETERMINANT, STF_RULE_CORRELATION};
     for (size_t i = 0; i < STF_COUNT(papers) && self->contest.model_count == 1; i++) {
         finalists[entered] = self->best;
         STF_TRY(stf_rule_separation(papers[i], self->frame, self->grid_index, self->model,
@@ -174,11 +176,14 @@ static stf_status choose_separation(designer *self) {
     return STF_OK;
 }
 
-/* A little past the Bessel zero, more slots can still gain. */
+/* A little past the Bessel zero, more slots can still gain. A large box needs the work for a wide
+ * view, and gets few gaps. One profile will do, as time and frequency fade apart. */
 static stf_status choose_gap(designer *self) {
     const double reach = self->model->fading == STF_FADING_JAKES ? 1.25 : 1;
     const size_t longest = limit_gap(self, reach * (double)self->best.gap);
-    const size_t count = stf_min(longest, MOST_GAPS);
+    const size_t count = stf_min(longest, self->frame->code->cells <= 16 ? MOST_GAPS : 4);
+    self->contest.models += self->contest.model_count / 2;
+    self->contest.model_count = 1;
     stf_layout layouts[MOST_GAPS + 1] = {self->best};
     for (size_t i = 0; i < count; i++)
         layouts[i + 1] =

@@ -10,8 +10,7 @@
 /* The largest separation that fits a frame's band. */
 size_t stf_widest_separation(const stf_frame *frame);
 
-/* `rule` is STF_RULE_DETERMINANT or STF_RULE_CORRELATION. Separations count data subcarriers, which
- * lie at `grid_index`. */
+/* `rule` is one of theirs. Separations count data subcarriers, which lie at `grid_index`. */
 stf_status stf_rule_separation(stf_rule rule, const stf_frame *frame, const size_t *grid_index,
                                const stf_channel_model *model, size_t *separation);
 

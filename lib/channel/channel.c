@@ -6,11 +6,16 @@
 #include "core/params.h"
 #include "core/sizes.h"
 
+#include <cblas.h>
 #include <complex.h>
 #include <string.h>
 
 enum {
-    TILE = 256
+    TILE = 256,
+    ROW = TILE + STF_CHANNEL_PADDING,
+    /* From here on CBLAS is faster than our kernel; on small products it takes twice as long. */
+    BLAS_PAIRS = 64,
+    BLAS_PATHS = 20,
 };
 
 struct stf_channel {
@@ -29,13 +34,14 @@ static stf_status make_steering(stf_channel *self) {
     const size_t paths = model->profile->count, tiles = (model->subcarriers + TILE - 1) / TILE;
     const size_t length = stf_min(model->subcarriers, TILE);
     stf_pool *pool = &self->object.pool;
+    stf_complex *table;
     self->steering.count = paths;
+    STF_ALLOCATE(pool, table, paths * ROW);
     STF_ALLOCATE(pool, self->steering.rows, paths);
     STF_ALLOCATE(pool, self->turns, tiles * paths);
     STF_ALLOCATE(pool, self->turned, self->fader.count);
     for (size_t l = 0; l < paths; l++) {
-        stf_complex *row;
-        STF_ALLOCATE(pool, row, length + STF_CHANNEL_PADDING);
+        stf_complex *row = table + l * ROW;
         for (size_t n = 0; n < length; n++)
             row[n] = (stf_complex)stf_model_steering(model, l, stf_model_offset(model, n));
         self->steering.rows[l] = row;
@@ -88,6 +94,19 @@ static const stf_complex *turn_gains(stf_channel *self, const stf_complex *gains
     return self->turned;
 }
 
+static void steer(const stf_channel *self, const stf_complex *gains, size_t length,
+                  stf_complex *h) {
+    const size_t pairs = self->model->rx * self->model->tx, paths = self->steering.count;
+    const stf_complex one = 1, zero = 0;
+    if (pairs >= BLAS_PAIRS && paths >= BLAS_PATHS)
+        cblas_cgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)pairs, (int)length, (int)paths,
+                    &one, gains, (int)paths, self->steering.rows[0], ROW, &zero, h,
+                    (int)self->model->subcarriers);
+    else
+        self->fader.kernels->combine(gains, pairs, &self->steering, length, h,
+                                     self->model->subcarriers);
+}
+
 /* Writes OFDM symbol `symbol` of a frame's response, after those before it, and returns it. */
 static const stf_complex *respond(stf_channel *self, size_t symbol, stf_complex *response) {
     const stf_channel_model *model = self->model;
@@ -98,9 +117,8 @@ static const stf_complex *respond(stf_channel *self, size_t symbol, stf_complex 
     const stf_complex *gains =
         stf_fader_gains(&self->fader, (uint64_t)symbol * stf_model_period(model));
     for (size_t first = 0; first < subcarriers; first += TILE)
-        self->fader.kernels->combine(first == 0 ? gains : turn_gains(self, gains, first / TILE),
-                                     pairs, &self->steering, stf_min(subcarriers - first, TILE),
-                                     h + first, subcarriers);
+        steer(self, first == 0 ? gains : turn_gains(self, gains, first / TILE),
+              stf_min(subcarriers - first, TILE), h + first);
     return h;
 }
 

@@ -1,0 +1,1 @@
+unit_tests += ['analysis/curves', 'analysis/design', 'analysis/diversity']

@@ -49,12 +49,15 @@ static void ofdm_symbols_see_the_channel_of_the_grid(void **state) {
     (void)state;
     const size_t duration = 5;
     uint64_t seed = 1;
-    for (size_t i = 0; i < 16; i++) {
-        const size_t tx = i % 4 + 1, rx = i / 4 + 1, size = (size_t[]){64, 34, 300}[i % 3];
+    for (size_t i = 0; i <= 16; i++) { /* the last is large enough for CBLAS */
+        const size_t tx = i < 16 ? i % 4 + 1 : 8, rx = i < 16 ? i / 4 + 1 : 8;
+        const size_t size = (size_t[]){64, 300, 34}[i % 3];
         const stf_fading fading = (stf_fading)(i / 2 % 3);
         use_instruction_set(i % 5);
         stf_channel_model *model = model_of(
-            named(i % 2 ? "ETU" : "TDL-D"),
+            named(i == 16 ? "TDL-C"
+                  : i % 2 ? "ETU"
+                          : "TDL-D"),
             MODEL_PARAMS(.tx = tx, .rx = rx, .subcarriers = size, .bandwidth = 5e6,
                          .fading = fading, .block_length = fading == STF_FADING_BLOCK ? 2 : 0,
                          .nakagami = 2, .tx_correlation = 0.5));

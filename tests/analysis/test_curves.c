@@ -1,0 +1,302 @@
+#include <stfcode/link.h>
+
+#include "analysis/cases.h"
+
+static double value_of(const stf_ber_curve *curve, double snr_db) {
+    double ber;
+    assert_ok(stf_ber_curve_at(curve, snr_db, &ber));
+    return ber;
+}
+
+static void check_exact(recipe r, double snr_db, double expected) {
+    stf_ber_curve *curve = curve_of(r, 0, STF_CURVE_EXACT);
+    double found_db;
+    assert_near(value_of(curve, snr_db) / expected, 1, 4e-4);
+    assert_ok(stf_ber_curve_snr(curve, expected, &found_db));
+    assert_near(found_db, snr_db, 0.002);
+    stf_ber_curve_destroy(curve);
+}
+
+static void orthogonal_codes_have_their_textbook_error_rates(void **state) {
+    (void)state;
+    check_exact((recipe){.code.tx = 1, .modulation = STF_MODULATION_16QAM, .profile = "awgn"},
+                10 + 10 * log10(4), 1.754e-3);
+    check_exact((recipe){.code.tx = 1, .modulation = STF_MODULATION_QPSK, .profile = "awgn"},
+                6 + 10 * log10(2), 2.388e-3);
+    check_exact((recipe){.code.tx = 1, .profile = "flat"}, 10, 2.327e-2);
+    check_exact((recipe){.family = STF_FAMILY_REPEATED_OSTBC, .profile = "flat"}, 10, 5.528e-3);
+    check_exact((recipe){.family = STF_FAMILY_REPEATED_SFBC, .channel.rx = 2, .profile = "flat"},
+                10, 1.134e-4);
+    /* At a high SNR, 8-PSK errs only into a neighbour, and in one bit of three. */
+    check_exact((recipe){.code.tx = 1, .modulation = STF_MODULATION_8PSK, .profile = "awgn"}, 16,
+                erfc(sqrt(pow(10, 1.6)) * sin(M_PI / 8)) / 3);
+}
+
+static void repeated_codes_have_the_error_rates_of_the_reference(void **state) {
+    (void)state;
+    recipe r = {.family = STF_FAMILY_REPEATED_OSTBC,
+                .code.spread = 2,
+                .modulation = STF_MODULATION_QPSK,
+                .frame.subcarriers = 64,
+                .channel.bandwidth = 20e6,
+                .paths = 2,
+                .delays_us = {0, 0.5}};
+    check_exact(r, 14, 3.2174e-4);
+    r.interleaver.separation = 16;
+    check_exact(r, 14, 5.1612e-5);
+    r.stbc = STF_STBC_H4;
+    r.modulation = STF_MODULATION_16QAM;
+    r.channel.rx = 2;
+    check_exact(r, 4, 4.1802e-2);
+}
+
+/* The ends of the simulated 95% interval. */
+static void simulate(recipe r, double snr_db, uint64_t frames, double *low, double *high) {
+    const setup s = set_up(r);
+    stf_link *link;
+    stf_link_counts counts = {STF_PARAMS(stf_link_counts)};
+    assert_ok(stf_link_create(&link, s.frame, s.constellation, s.model, STF_ALGORITHM_ML, NULL));
+    assert_ok(stf_link_run(link, snr_db, 0, frames, &counts));
+    assert_ok(stf_link_counts_interval(&counts, low, high));
+    stf_link_destroy(link);
+    tear_down(s);
+}
+
+static void exact_curves_match_the_link_on_rician_correlated_channels(void **state) {
+    (void)state;
+    const stf_dcomplex correlation[] = {1, 0.7 * I, -0.7 * I, 1};
+    const stf_modulation modulations[] = {STF_MODULATION_8PSK, STF_MODULATION_8QAM,
+                                          STF_MODULATION_64QAM};
+    for (size_t i = 0; i < COUNT(modulations); i++) {
+        const recipe r = {.family = STF_FAMILY_REPEATED_OSTBC,
+                          .code.spread = 2,
+                          .modulation = modulations[i],
+                          .interleaver.separation = 5,
+                          .frame = {.subcarriers = 32, .pilot_spacing = 4, .empty_dc = 1},
+                          .channel = {.rx = 2,
+                                      .bandwidth = 5e6,
+                                      .tx_correlation = 0.5,
+                                      .rx_correlation_matrix = correlation},
+                          .profile = "SUI-3"};
+        stf_ber_curve *curve = curve_of(r, 0, STF_CURVE_EXACT);
+        double low, high;
+        simulate(r, 4, 20000, &low, &high);
+        assert_near(value_of(curve, 4), (low + high) / 2, high - low);
+        assert_true(high < 1.05 * low);
+        stf_ber_curve_destroy(curve);
+    }
+}
+
+/* The mean of Q(‖Δ H‖ √(SNR/2)) over the channel's own draws. */
+static double mean_pairwise_error(setup s, size_t group, const stf_dcomplex *difference,
+                                  double snr) {
+    enum {
+        FRAMES = 40000,
+        TX = 2,
+        RX = 2,
+        SIZE = 8,
+        CELLS = 8
+    };
+    size_t cells[CELLS];
+    stf_dcomplex box[CELLS][TX];
+    stf_channel *channel;
+    const stf_channel_params params = {STF_PARAMS(stf_channel_params), stf_frame_duration(s.frame),
+                                       1};
+    stf_complex *h = allocate(stf_frame_cells(s.frame) * RX * TX, sizeof *h);
+    assert_ok(stf_channel_create(&channel, s.model, &params));
+    assert_ok(stf_frame_locate(s.frame, group, cells));
+    assert_ok(stf_code_encode(stf_frame_code(s.frame), difference, *box));
+    double sum = 0;
+    for (size_t frame = 0; frame < FRAMES; frame++) {
+        assert_ok(stf_channel_response(channel, frame, h));
+        double distance = 0;
+        for (size_t i = 0; i < (size_t)CELLS * RX; i++) {
+            const size_t cell = cells[i / RX];
+            const stf_complex *gain = h + (cell / SIZE * RX + i % RX) * TX * SIZE + cell % SIZE;
+            distance += pow(cabs(box[i / RX][0] * gain[0] + box[i / RX][1] * gain[SIZE]), 2);
+        }
+        sum += erfc(sqrt(snr * distance) / 2) / 2;
+    }
+    free(h);
+    stf_channel_destroy(channel);
+    return sum / FRAMES;
+}
+
+static void the_pairwise_error_is_its_mean_over_the_channel(void **state) {
+    (void)state;
+    const stf_dcomplex transmit[] = {1, 0.5 + 0.7 * I, 0.5 - 0.7 * I, 1};
+    uint64_t seed = 3;
+    for (int i = 0; i < 2; i++) {
+        const setup s = set_up((recipe){.family = STF_FAMILY_THREADED,
+                                        .code = {.spread = 2, .blocks = 2},
+                                        .interleaver = {.separation = 4, .gap = 2, .stagger = 1},
+                                        .frame.subcarriers = 8,
+                                        .channel = {.rx = 2,
+                                                    .fading = STF_FADING_JAKES,
+                                                    .doppler = 4000,
+                                                    .rx_correlation = -0.6,
+                                                    .tx_correlation_matrix = transmit},
+                                        .profile = i ? "SUI-3" : "SUI-4"});
+        stf_dcomplex difference[16];
+        for (size_t q = 0; q < COUNT(difference); q++)
+            difference[q] = draw_gaussian(&seed);
+        double probability;
+        assert_ok(stf_analyze_pairwise_error(s.frame, s.model, 5, difference, -4, &probability));
+        assert_near(mean_pairwise_error(s, 5, difference, pow(10, -0.4)) / probability, 1, 0.025);
+        tear_down(s);
+    }
+}
+
+static const recipe precoded = {.family = STF_FAMILY_PRECODED_OSTBC,
+                                .code.spread = 2,
+                                .interleaver.separation = 16,
+                                .frame.subcarriers = 1024,
+                                .paths = 2,
+                                .delays_us = {0, 5}};
+static const recipe repeated = {.family = STF_FAMILY_REPEATED_SFBC,
+                                .code.spread = 2,
+                                .modulation = STF_MODULATION_QPSK,
+                                .interleaver.separation = 14,
+                                .paths = 2,
+                                .delays_us = {0, 5}};
+
+/* The simulated values are those of curves.csv. */
+static void union_bounds_lie_above_the_reference_and_close_to_it(void **state) {
+    (void)state;
+    recipe golden = repeated;
+    golden.stbc = STF_STBC_GOLDEN;
+    const struct {
+        recipe r;
+        double snr_db, ber, slack;
+    } points[] = {{precoded, 8, 1.1128e-2, 2.5},
+                  {precoded, 14, 7.3045e-4, 2},
+                  {repeated, 12, 2.7037e-4, 2},
+                  {golden, 16, 1.0030e-3, 3}};
+    for (size_t i = 0; i < COUNT(points); i++) {
+        stf_ber_curve *curve = curve_of(points[i].r, 0, STF_CURVE_UNION_BOUND);
+        const double ratio = value_of(curve, points[i].snr_db) / points[i].ber;
+        assert_true(ratio > 1 && ratio < points[i].slack);
+        assert_near(value_of(curve, -100), 1, 0);
+        stf_ber_curve_destroy(curve);
+    }
+}
+
+static void the_union_bound_is_the_sum_over_all_pairs(void **state) {
+    (void)state;
+    for (stf_modulation m = STF_MODULATION_QPSK; m <= STF_MODULATION_8QAM; m++) {
+        const recipe r = {.family = STF_FAMILY_DIAGONAL,
+                          .modulation = m,
+                          .channel.tx_correlation = 0.5,
+                          .profile = "ETU"};
+        const setup s = set_up(r);
+        const size_t bits = 2 * stf_constellation_bits(s.constellation), words = (size_t)1 << bits;
+        stf_complex symbols[64][2];
+        double sum = 0, probability;
+        for (size_t i = 0; i < words; i++) {
+            uint8_t label[6];
+            for (size_t k = 0; k < bits; k++)
+                label[k] = i >> k & 1;
+            assert_ok(stf_constellation_map(s.constellation, label, bits, symbols[i]));
+            for (size_t k = 0; k < i; k++) {
+                const stf_dcomplex difference[] = {symbols[i][0] - symbols[k][0],
+                                                   symbols[i][1] - symbols[k][1]};
+                assert_ok(
+                    stf_analyze_pairwise_error(s.frame, s.model, 0, difference, 15, &probability));
+                sum += 2 * probability * __builtin_popcountll(i ^ k) / (double)(words * bits);
+            }
+        }
+        stf_ber_curve *curve = curve_of(r, 0, STF_CURVE_UNION_BOUND);
+        assert_near(value_of(curve, 15) / sum, 1, 1e-5);
+        stf_ber_curve_destroy(curve);
+        tear_down(s);
+    }
+}
+
+static void past_the_work_limit_a_sample_estimates_the_bound(void **state) {
+    (void)state;
+    recipe r = repeated;
+    r.family = STF_FAMILY_PRECODED_OSTBC;
+    r.modulation = STF_MODULATION_8QAM;
+    r.interleaver.separation = 16;
+    stf_ber_curve *all = curve_of(r, 0, STF_CURVE_UNION_BOUND);
+    stf_ber_curve *some = curve_of(r, 200000000, STF_CURVE_ESTIMATE);
+    assert_near(value_of(some, 22) / value_of(all, 22), 1, 0.1);
+    stf_ber_curve_destroy(all);
+    stf_ber_curve_destroy(some);
+}
+
+static void a_users_constellation_of_many_points_is_sampled(void **state) {
+    (void)state;
+    const recipe r = {.code.tx = 1, .modulation = STF_MODULATION_256QAM, .profile = "flat"};
+    uint64_t seed = 1;
+    stf_dcomplex points[128];
+    for (size_t i = 0; i < COUNT(points); i++)
+        points[i] = draw_gaussian(&seed);
+    setup s = set_up(r);
+    stf_ber_curve *curve;
+    stf_diversity diversity = {STF_PARAMS(stf_diversity)};
+    stf_constellation_destroy(s.constellation);
+    assert_ok(stf_constellation_create_custom(&s.constellation, points, COUNT(points)));
+    assert_ok(
+        stf_ber_curve_create(&curve, s.frame, s.constellation, s.model, WORK_LIMIT(10000000)));
+    assert_ok(stf_analyze_diversity(s.frame, s.constellation, s.model, WORK_LIMIT(1000000),
+                                    &diversity, NULL));
+    assert_int_equal(stf_ber_curve_kind(curve), STF_CURVE_ESTIMATE);
+    double least = INFINITY, energy = 0;
+    for (size_t i = 0; i < COUNT(points); i++) {
+        energy += pow(cabs(points[i]), 2) / 128;
+        for (size_t k = 0; k < i; k++)
+            least = fmin(least, pow(cabs(points[i] - points[k]), 2));
+    }
+    assert_near(diversity.coding_gain / (least / energy), 1, 1e-4);
+    stf_ber_curve_destroy(curve);
+    tear_down(s);
+}
+
+static void bad_calls_are_refused(void **state) {
+    (void)state;
+    recipe r = repeated;
+    r.channel.nakagami = 2;
+    const setup s = set_up(repeated), nakagami = set_up(r);
+    const setup large = set_up((recipe){.family = STF_FAMILY_DLD,
+                                        .code = {.spread = 8, .blocks = 8},
+                                        .modulation = STF_MODULATION_QPSK,
+                                        .profile = "ETU"});
+    stf_ber_curve *curve;
+    stf_dcomplex difference[] = {1, 0};
+    double value;
+    assert_fails(stf_ber_curve_create(&curve, s.frame, s.constellation, nakagami.model, NULL),
+                 STF_ERROR_UNSUPPORTED, "nakagami is 2");
+    assert_fails(stf_ber_curve_create(&curve, large.frame, large.constellation, large.model, NULL),
+                 STF_ERROR_LIMIT, "256 bits");
+    assert_fails(stf_analyze_pairwise_error(s.frame, s.model, 32, difference, 0, &value),
+                 STF_ERROR_ARGUMENT, "group is 32");
+    difference[1] = 1e200;
+    assert_fails(stf_analyze_pairwise_error(s.frame, s.model, 0, difference, 0, &value),
+                 STF_ERROR_LIMIT, "energy");
+    /* Two antennas into one, without fading: some symbols cancel. */
+    curve = curve_of((recipe){.profile = "awgn"}, 0, STF_CURVE_UNION_BOUND);
+    assert_fails(stf_ber_curve_snr(curve, 1e-3, &value), STF_ERROR_UNSUPPORTED, "stays above");
+    assert_fails(stf_ber_curve_snr(curve, 0, &value), STF_ERROR_ARGUMENT, "ber is 0");
+    assert_fails(stf_ber_curve_at(curve, NAN, &value), STF_ERROR_NOT_FINITE, "snr_db");
+    assert_string_equal(stf_curve_kind_name(stf_ber_curve_kind(curve)), "union-bound");
+    stf_ber_curve_destroy(curve);
+    tear_down(s);
+    tear_down(nakagami);
+    tear_down(large);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(orthogonal_codes_have_their_textbook_error_rates),
+        cmocka_unit_test(repeated_codes_have_the_error_rates_of_the_reference),
+        cmocka_unit_test(exact_curves_match_the_link_on_rician_correlated_channels),
+        cmocka_unit_test(the_pairwise_error_is_its_mean_over_the_channel),
+        cmocka_unit_test(union_bounds_lie_above_the_reference_and_close_to_it),
+        cmocka_unit_test(the_union_bound_is_the_sum_over_all_pairs),
+        cmocka_unit_test(past_the_work_limit_a_sample_estimates_the_bound),
+        cmocka_unit_test(a_users_constellation_of_many_points_is_sampled),
+        cmocka_unit_test(bad_calls_are_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
