@@ -38,6 +38,13 @@ static int is_padding(unsigned char c) {
     return c == ' ';
 }
 
+/* A spreadsheet's "#N/A" or "#####" is a damaged value, and must not make its row vanish. */
+static bool is_comment(const char *line) {
+    line += strspn(line, " \t");
+    return line[0] == '#' &&
+           (line[1] == '\0' || g_ascii_isspace(line[1]) || g_ascii_isdigit(line[1]));
+}
+
 GArray *csv_rows(const char *text, char delimiter, const char *name, size_t line, GError **error) {
     reader r = {.rows = g_array_new(FALSE, FALSE, sizeof(csv_row))};
     g_array_set_clear_func(r.rows, clear_row);
@@ -47,7 +54,7 @@ GArray *csv_rows(const char *text, char delimiter, const char *name, size_t line
     csv_set_space_func(&parser, is_padding);
     for (; *text != '\0'; line++) {
         const size_t length = strcspn(text, "\n");
-        if (r.row.fields != NULL || text[strspn(text, " \t")] != '#') {
+        if (r.row.fields != NULL || !is_comment(text)) {
             if (r.row.fields == NULL)
                 r.row = (csv_row){line, g_ptr_array_new_with_free_func(g_free)};
             csv_parse(&parser, text, length, end_field, end_row, &r);

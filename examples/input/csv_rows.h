@@ -9,7 +9,7 @@ typedef struct csv_row {
     GPtrArray *fields; /* trimmed and in plain text; the last is never empty */
 } csv_row;
 
-/* The rows of decoded text that starts at line `line`, without blank ones and "#" comments. */
+/* The rows of decoded text that starts at line `line`, without blank ones and "# " comments. */
 GArray *csv_rows(const char *text, char delimiter, const char *name, size_t line, GError **error);
 
 /* A field, or "" past the row's end. */

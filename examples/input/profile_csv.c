@@ -163,9 +163,10 @@ static bool read_cell(const table *t, role r, const char *field, double *number,
                           field, other_mark, t->decimal_mark);
     const bool has_unit = g_ascii_isalpha(field[strlen(field) - 1]);
     const bool in_db = r != DELAY && (has_unit || *unit != '\0');
-    g_autofree char *text = g_strconcat(field, has_unit ? "" : unit, NULL);
-    if (!parse_number(g_strdelimit(text, ",", '.'), r == DELAY ? QUANTITY_TIME : QUANTITY_DECIBELS,
-                      number, error))
+    g_autofree char *bare = g_strdelimit(g_strdup(field), ",", '.');
+    g_autofree char *text = g_strconcat(bare, has_unit ? "" : unit, NULL);
+    if ((!has_unit && !parse_number(bare, QUANTITY_PLAIN, number, error)) ||
+        !parse_number(text, r == DELAY ? QUANTITY_TIME : QUANTITY_DECIBELS, number, error))
         return false;
     if (in_db && *number > 300)
         return FAIL_INPUT(error, "%.60s is too high; the limit is 300 dB", field);

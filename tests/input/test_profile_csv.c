@@ -65,6 +65,7 @@ static void doubts_get_a_line_and_a_cause(void **state) {
          "p.csv:4: power: -3 is negative, but the column is linear"},
         {"delay_us,power_db\n1,5,-3\n", "p.csv:2: the row has 3 fields"},
         {"delay_us,power_db\n1.5\n", "p.csv:2: power_db: the value is missing"},
+        {"delay_us,power_db\n0,0\n#NUM!,0\n", "p.csv:3: delay_us: \"#NUM!\" is not a number"},
         {"delay_us,power_db\n-1,0\n", "p.csv:2: delay_us: -1 is negative"},
         {"delay_ns\tpower_db\n1,090\t0\n", "p.csv:2: delay_ns: in \"1,090\""},
         {"delay_ns;power_db\n0;-1,5\n1.090;0\n", "p.csv:3: delay_ns: in \"1.090\""},
