@@ -69,11 +69,7 @@ static bool run_command(settings *flags, const GPtrArray *operands, GError **err
         return true;
     if (!check_not_input(flags, "output", error))
         return false;
-#ifdef HAVE_ANALYZE
     return designs ? design(flags, error) : analyze(flags, error);
-#else
-    return FAIL_INPUT(error, "this build has no %s", command);
-#endif
 }
 
 static bool start(int count, char **words, GError **error) {

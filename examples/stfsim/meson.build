@@ -22,13 +22,10 @@ stfsim_args = [
   mpi_dep.found() ? '-DHAVE_MPI' : [],
 ]
 stfsim_sources = files(
-  'checkpoint.c', 'cluster.c', 'curve.c', 'options.c', 'plot.c', 'print.c', 'report.c',
-  'scenario.c', 'simulate.c', 'stopping.c', 'workers.c',
+  'analyze.c', 'checkpoint.c', 'cluster.c', 'curve.c', 'design.c', 'design_shortlist.c',
+  'design_trial.c', 'options.c', 'plot.c', 'print.c', 'report.c', 'scenario.c', 'simulate.c',
+  'stopping.c', 'workers.c',
 )
-if import('fs').exists('analyze.c') and import('fs').exists('design.c')
-  stfsim_sources += files('analyze.c', 'design.c')
-  stfsim_args += '-DHAVE_ANALYZE'
-endif
 
 # All but main(), which tests link too.
 stfsim_dep = declare_dependency(
