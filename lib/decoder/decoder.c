@@ -36,6 +36,8 @@ static bool cells_are_white(const stf_decoder *self) {
 }
 
 static const stf_method *choose_method(const stf_decoder *self, stf_isa isa) {
+    if (isa == STF_ISA_AVX512 && self->frame->groups <= STF_MAX_LANES / 2)
+        isa = STF_ISA_AVX2; /* the other lanes would only be loaded to be thrown away */
     switch (self->algorithm) {
     case STF_ALGORITHM_EXHAUSTIVE:
         return &stf_exhaustive;

@@ -16,7 +16,7 @@ STF_INLINE size_t first_bit(const stf_tree *tree, size_t k) {
 }
 
 STF_INLINE void lower(float *rival, float metric) {
-    *rival = metric < *rival ? metric : *rival;
+    *rival = stf_smaller(metric, *rival);
 }
 
 void stf_hypotheses_reset(stf_hypotheses *self, const stf_output *output, size_t lane) {
@@ -59,7 +59,7 @@ static void find_misses(stf_hypotheses *self) {
         const stf_level *level = &tree->levels[k];
         const float value = (part ? level->alphabet->y : level->alphabet->x)[self->best[k]];
         for (size_t j = 0; j < i; j++)
-            self->misses[j] -= ((const float *)level->column[part])[j] * value;
+            self->misses[j] -= stf_tree_column(tree, i)[j] * value;
         self->misses[i] -= value;
     }
 }
@@ -72,11 +72,11 @@ typedef struct quadratic {
 static quadratic expand(const stf_hypotheses *self, size_t k) {
     const stf_tree *tree = self->tree;
     const size_t width = tree->width, own = k * width;
-    const float *column_x = (const float *)tree->levels[k].column[0];
-    const float *column_y = (const float *)tree->levels[k].column[width - 1];
+    const float *column_x = stf_tree_column(tree, own);
+    const float *column_y = stf_tree_column(tree, own + width - 1);
     quadratic q = {0};
     for (size_t j = 0; j < own + width; j++) {
-        const float pivot = tree->levels[j >> (width - 1)].pivot[j & (width - 1)];
+        const float pivot = tree->pivots[j];
         const float x = j < own ? column_x[j] : (float)(j == own);
         const float y = j < own + width - 1 ? column_y[j] : 1;
         q.x -= 2 * pivot * x * self->misses[j];

@@ -75,7 +75,7 @@ STF_INLINE choice choose(const state *self, size_t unit, const vfloat *centres, 
 STF_INLINE vfloat first_pass(state *self, size_t width) {
     const stf_decoder *decoder = self->tree.decoder;
     stf_system *system = &self->system;
-    stf_system_factor(system, system->target);
+    stf_system_factor(system, system->target, system->paired);
     vfloat *centres = system->factor + stf_triangle(system->n);
     vfloat metric = {0}, departure = vsplat(INFINITY);
     memset(self->output.labels, 0, decoder->code->symbols * sizeof *self->output.labels);

@@ -89,21 +89,28 @@ void stf_output_write(const stf_output *self) {
         write_symbols(self, lanes);
 }
 
-static vint slice_axis(const stf_alphabet *alphabet, vfloat value) {
-    vint label = {0};
-    float threshold = alphabet->step * (float)alphabet->size / 4;
-    FOR_BITS (b, alphabet->mask) {
-        label |= (value < 0) & (1 << b);
-        value = vfold(value, vsplat(threshold));
-        threshold /= 2;
+static void slice_axes(stf_output *self, const stf_estimate *estimates) {
+    const stf_constellation *constellation = self->decoder->constellation;
+    const size_t axes = constellation->alphabet_count, symbols = self->decoder->code->symbols;
+    vint *labels = self->labels;
+    for (size_t axis = 0; axis < axes; axis++) {
+        const stf_alphabet alphabet = constellation->alphabets[axis];
+        const float outermost = alphabet.step * (float)alphabet.size / 4;
+        for (size_t s = 0; s < symbols; s++) {
+            vfloat value = estimates[s * axes + axis].mean, threshold = vsplat(outermost);
+            vint label = axis > 0 ? labels[s] : vsplat_int(0);
+            FOR_BITS (b, alphabet.mask) {
+                label |= (value < 0) & (1 << b);
+                value = vfold(value, threshold);
+                threshold /= 2;
+            }
+            labels[s] = label;
+        }
     }
-    return label;
 }
 
 static vint likeliest_label(const stf_output *self, size_t unit, const stf_estimate *estimate) {
     const stf_alphabet *alphabet = stf_alphabet_of(self->decoder, unit);
-    if (alphabet->step != 0)
-        return slice_axis(alphabet, estimate->mean);
     vfloat least = vsplat(INFINITY);
     vint label = {0};
     for (size_t p = 0; p < alphabet->size; p++) {
@@ -133,17 +140,16 @@ static void max_log(const stf_output *self, size_t unit, const stf_estimate *est
 }
 
 void stf_output_decide(stf_output *self, const stf_estimate *estimates) {
-    const stf_constellation *constellation = self->decoder->constellation;
-    const size_t width = stf_unit_width(self->decoder);
-    for (size_t s = 0, unit = 0; s < self->decoder->code->symbols; s++) {
-        vint label = {0};
-        for (size_t a = 0; a < constellation->alphabet_count; a++, unit++) {
-            if (self->job->llrs != NULL)
-                max_log(self, unit, estimates + unit * width, self->llrs + s * constellation->bits);
-            else
-                label |= likeliest_label(self, unit, estimates + unit * width);
-        }
-        self->labels[s] = label;
-    }
+    const stf_decoder *decoder = self->decoder;
+    const size_t width = stf_unit_width(decoder), bits = decoder->constellation->bits;
+    if (self->job->llrs != NULL)
+        for (size_t unit = 0; unit < decoder->units; unit++)
+            max_log(self, unit, estimates + unit * width,
+                    self->llrs + stf_symbol_of(decoder, unit) * bits);
+    else if (stf_output_weighs(self)) /* one alphabet a symbol */
+        for (size_t unit = 0; unit < decoder->units; unit++)
+            self->labels[unit] = likeliest_label(self, unit, estimates + unit * width);
+    else
+        slice_axes(self, estimates);
     stf_output_write(self);
 }

@@ -13,13 +13,9 @@ stf_status stf_soft_search_plan(stf_soft_search *self, stf_decoder *decoder, con
     return stf_hypotheses_plan(&self->hypotheses, decoder, tree);
 }
 
-STF_INLINE float larger(float a, float b) {
-    return a > b ? a : b;
-}
-
 STF_INLINE float worst_rival(const stf_hypotheses *known, size_t k, uint32_t bits, float so_far) {
     FOR_BITS (b, bits)
-        so_far = larger(so_far, known->rivals[k][b]);
+        so_far = stf_larger(so_far, known->rivals[k][b]);
     return so_far;
 }
 
@@ -72,13 +68,13 @@ static bool search(stf_soft_search *self, bool soft) {
         if (work >= tree->decoder->params.work_limit && !first_leaf)
             return false;
         const float metric = take_child(self, k);
-        if (!(metric < larger(self->below[k + 1], self->above[k + 1]))) {
+        if (!(metric < stf_larger(self->below[k + 1], self->above[k + 1]))) {
             k = stf_max(k + 1, free_levels);
             continue;
         }
         self->above[k] = worst_rival(known, k, stf_hypotheses_dissent(known, k, self->path[k]),
                                      self->above[k + 1]);
-        if (metric >= larger(self->below[k], self->above[k]))
+        if (metric >= stf_larger(self->below[k], self->above[k]))
             continue;
         if (k > 0) {
             stf_tree_descend(tree, k, stf_tree_centres(tree, k + 1), self->path[k],

@@ -8,7 +8,8 @@
 typedef struct stf_sphere {
     struct stf_rung *rungs;     /* [level] */
     struct stf_branch *pending; /* a stack, with at most one branch a level */
-    uint32_t *path, *best;      /* [level]: points */
+    float *path, *best_path;    /* [level]: values */
+    uint32_t *best;             /* [level]: points */
 } stf_sphere;
 
 #define stf_sphere_plan STF_KERNEL(stf_sphere_plan)

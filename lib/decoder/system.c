@@ -1,5 +1,16 @@
 #include "decoder/system.h"
 
+#include <complex.h>
+
+static bool is_complex_linear(const stf_matrix *map) {
+    for (size_t output = 0; output < map->rows / 2; output++)
+        for (size_t input = 0; input < map->columns; input += 2)
+            if (cabs(stf_matrix_response(map, output, input + 1) -
+                     I * stf_matrix_response(map, output, input)) > 1e-12)
+                return false;
+    return true;
+}
+
 stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scratch,
                            bool per_copy) {
     stf_pool *pool = &decoder->object.pool;
@@ -9,13 +20,18 @@ stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scr
                         "a group has %zu real unknowns, and the limit for %s on this code is %d; "
                         "try staged, or a smaller group",
                         n, stf_algorithm_name(decoder->algorithm), STF_MAX_DIMENSIONS);
+    self->paired = n == decoder->code->map.columns && is_complex_linear(&decoder->code->map);
     STF_TRY(stf_batch_plan(&self->batch, decoder, per_copy));
     STF_TRY(stf_plan_way_back(decoder, scratch, stf_matrix_transpose, &self->way_back));
     const stf_matrix *columns = &self->way_back.product;
     STF_TRY(stf_plan_forms(decoder, scratch, (stf_forms){columns, columns, per_copy, false},
                            &self->forms));
     STF_ALLOCATE(pool, self->between, self->way_back.step[0].rows);
-    STF_ALLOCATE(pool, self->gram, stf_triangle(n));
+    /* The forms' results follow their inputs, so that one can repeat another. */
+    const size_t inputs = self->batch.sites * decoder->code->tx * decoder->code->tx;
+    STF_TRY(stf_sparse_share_rows(scratch, &self->forms, inputs));
+    STF_ALLOCATE(pool, self->batch.gram, inputs + stf_triangle(n));
+    self->gram = self->batch.gram + inputs;
     STF_ALLOCATE(pool, self->target, n);
     STF_ALLOCATE(pool, self->ridge, n);
     STF_ALLOCATE(pool, self->factor, stf_triangle(n) + n);
@@ -50,8 +66,24 @@ STF_INLINE void eliminate(stf_system *self, const vfloat *target, size_t i, size
         rows[r][j] = sums[r] * self->inverse_pivots[j];
 }
 
-void stf_system_factor(stf_system *self, const vfloat *target) {
-    for (size_t j = 0; j < self->n; j++) {
+/* Column j + 1 of a complex matrix is j times column j. Only the row of z needs a sum. */
+STF_INLINE void turn_column(stf_system *self, const vfloat *target, size_t j) {
+    vfloat *real = self->factor + stf_triangle(j), *imaginary = real + j + 1;
+    imaginary[j + 1] = real[j];
+    self->inverse_pivots[j + 1] = self->inverse_pivots[j];
+    for (size_t i = j + 2; i < self->n; i += 2) {
+        vfloat *upper = self->factor + stf_triangle(i) + j, *lower = upper + i + 1;
+        upper[1] = -lower[0];
+        lower[1] = upper[0];
+    }
+    vfloat *last = self->factor + stf_triangle(self->n), sum = target[j + 1];
+    for (size_t k = 0; k < j; k += 2)
+        sum += last[k] * self->work[k + 1] - last[k + 1] * self->work[k];
+    last[j + 1] = sum * self->inverse_pivots[j];
+}
+
+void stf_system_factor(stf_system *self, const vfloat *target, bool paired) {
+    for (size_t j = 0; j < self->n; j += paired ? 2 : 1) {
         vfloat *row = self->factor + stf_triangle(j);
         vfloat pivot = vdiagonal(self->gram, j);
         for (size_t k = 0; k < j; k++) {
@@ -62,10 +94,17 @@ void stf_system_factor(stf_system *self, const vfloat *target) {
         row[j] = vmax(pivot, vsplat(0)) + self->ridge[j];
         self->inverse_pivots[j] = vinvert(row[j]);
         size_t i = j + 1;
+        if (paired) /* a symbol's two parts are orthogonal */
+            self->factor[stf_triangle(i++) + j] = vsplat(0);
         for (; i + 3 <= self->n; i += 4)
             eliminate(self, target, i, j, 4);
-        for (; i <= self->n; i++)
-            eliminate(self, target, i, j, 1);
+        if (i + 2 == self->n)
+            eliminate(self, target, i, j, 3);
+        else
+            for (; i <= self->n; i++)
+                eliminate(self, target, i, j, 1);
+        if (paired)
+            turn_column(self, target, j);
     }
 }
 
@@ -88,7 +127,7 @@ void stf_system_estimate(stf_system *self, const vfloat *means, stf_estimate *es
     vfloat *solution = self->factor + stf_triangle(n);
     for (size_t i = 0; i < n; i++)
         solution[i] = self->target[i] + (means ? self->ridge[i] * means[i] : vsplat(0));
-    stf_system_factor(self, solution);
+    stf_system_factor(self, solution, false);
     for (size_t j = n; j-- > 0;)
         for (size_t k = 0; k < j; k++)
             solution[k] -= self->factor[stf_triangle(j) + k] * solution[j];

@@ -11,6 +11,9 @@ enum {
 
 typedef struct stf_system {
     size_t n;
+    /* The code is linear over the complex numbers, and both parts of its symbols are in use. Then
+     * A is a complex matrix, with each entry a + jb written as [a −b; b a]. */
+    bool paired;
     stf_batch batch;
     stf_sparse forms;
     stf_way_back way_back;
@@ -43,9 +46,10 @@ stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scr
 #define stf_system_load STF_KERNEL(stf_system_load)
 bool stf_system_load(stf_system *self, const stf_job *job, size_t first);
 
-/* Factors A + diag(ridge), with `target[n]` in the place of z. */
+/* Factors A + diag(ridge), with `target[n]` in the place of z. If `paired`, which halves the
+ * work, the system must be so, and both parts of each symbol must have the same ridge. */
 #define stf_system_factor STF_KERNEL(stf_system_factor)
-void stf_system_factor(stf_system *self, const vfloat *target);
+void stf_system_factor(stf_system *self, const vfloat *target, bool paired);
 
 /* What the grid says of each dimension if the others are Gaussian, with `means` (NULL for zeros)
  * and variances σ²/ridge. That is the unbiased linear MMSE estimate. */

@@ -1,5 +1,6 @@
 /* One group as a search tree, with a level for each unit. Searches start at the top, the highest
- * level, and a path's metric only grows on its way down to level 0.
+ * level, and a path's metric only grows on its way down to level 0. Dimensions are numbered here
+ * in the tree's order: level k has those from k × width on.
  *
  * The ridge makes the factorisation that of an MMSE filter, whose first path is far more often the
  * best. It adds ridge·|x|² to the metric, and each level makes up for that with
@@ -13,9 +14,7 @@ typedef struct stf_level {
     size_t unit;
     const stf_alphabet *alphabet;
     float ridge;
-    float pivot[2];          /* D, for each dimension of the unit */
-    const vfloat *column[2]; /* how that dimension moves the centres of those below it */
-    float *penalties;        /* [point]: the ridge's term and the priors, where loaded */
+    float *penalties; /* [point]: the ridge's term and the priors, where loaded */
 } stf_level;
 
 typedef struct stf_tree {
@@ -25,14 +24,17 @@ typedef struct stf_tree {
     size_t height;      /* levels */
     size_t free_levels; /* the lowest, which are orthogonal and so need no search */
     float peak[2];      /* the largest |x|² of each alphabet */
+    float ridge_share;  /* of the MMSE ridge */
+    float n0;           /* in the metric's scale */
+
     stf_level *levels;
+    float *pivots;   /* [n]: D */
+    vfloat *columns; /* [n][vectors]: how a dimension moves the centres of those below it */
     /* [height + 1][vectors]. Row k + 1 is for the choice at level k: where each dimension would
      * best lie, given the path above. The last row is the root's. */
     vfloat *centres;
-    float n0; /* in the metric's scale */
 
-    float *inverses;
-    vfloat *matrix, *columns, *factors, *diagonal, *target, *closed; /* for stf_tree_load() */
+    struct stf_ordering *ordering; /* the workspace of stf_tree_load() */
 } stf_tree;
 
 #define stf_tree_plan STF_KERNEL(stf_tree_plan)
@@ -41,6 +43,9 @@ stf_status stf_tree_plan(stf_tree *self, stf_decoder *decoder, const stf_system 
 /* Sets the ridge of a loaded system. */
 #define stf_tree_set_ridge STF_KERNEL(stf_tree_set_ridge)
 void stf_tree_set_ridge(const stf_tree *self, stf_system *system);
+
+#define stf_tree_plan_ordering STF_KERNEL(stf_tree_plan_ordering)
+stf_status stf_tree_plan_ordering(stf_tree *self, stf_pool *pool);
 
 /* Factors one lane of the system anew, with the weakest units at the bottom. */
 #define stf_tree_load STF_KERNEL(stf_tree_load)
@@ -54,31 +59,46 @@ void stf_tree_load_penalties(stf_tree *self, const stf_output *output, size_t la
 #define stf_tree_store STF_KERNEL(stf_tree_store)
 void stf_tree_store(const stf_tree *self, const uint32_t *path, stf_output *output, size_t lane);
 
+/* Unlike fminf and fmaxf, these mind no NaN, and so are one instruction each. */
+STF_INLINE float stf_smaller(float a, float b) {
+    return a < b ? a : b;
+}
+
+STF_INLINE float stf_larger(float a, float b) {
+    return a > b ? a : b;
+}
+
 STF_INLINE vfloat *stf_tree_centres(const stf_tree *self, size_t row) {
     return self->centres + row * self->vectors;
+}
+
+STF_INLINE const float *stf_tree_column(const stf_tree *self, size_t dimension) {
+    return (const float *)(self->columns + dimension * self->vectors);
 }
 
 /* What choosing point p at level k adds to the metric. Needs the penalties. */
 STF_INLINE float stf_tree_cost(const stf_tree *self, size_t k, const vfloat *centres, size_t p) {
     const stf_level *level = &self->levels[k];
-    const float *centre = (const float *)centres + k * self->width;
+    const size_t i = k * self->width;
+    const float *centre = (const float *)centres + i;
     float miss = centre[0] - level->alphabet->x[p], cost = level->penalties[p];
     if (self->width == 2) {
         const float y = level->alphabet->y[p];
-        miss -= ((const float *)level->column[1])[2 * k] * y;
-        cost += level->pivot[1] * (centre[1] - y) * (centre[1] - y);
+        miss -= stf_tree_column(self, i + 1)[i] * y;
+        cost += self->pivots[i + 1] * (centre[1] - y) * (centre[1] - y);
     }
-    return cost + level->pivot[0] * miss * miss;
+    return cost + self->pivots[i] * miss * miss;
 }
 
 /* The centres below level k, once point p is chosen there. */
 STF_INLINE void stf_tree_descend(const stf_tree *self, size_t k, const vfloat *centres, size_t p,
                                  vfloat *below) {
-    const stf_level *level = &self->levels[k];
+    const stf_alphabet *alphabet = self->levels[k].alphabet;
+    const vfloat *column = self->columns + k * self->width * self->vectors;
     for (size_t v = 0; v * STF_LANES < k * self->width; v++) {
-        below[v] = centres[v] - level->column[0][v] * level->alphabet->x[p];
+        below[v] = centres[v] - column[v] * alphabet->x[p];
         if (self->width == 2)
-            below[v] -= level->column[1][v] * level->alphabet->y[p];
+            below[v] -= column[self->vectors + v] * alphabet->y[p];
     }
 }
 

@@ -17,11 +17,16 @@ static stf_status place_groups(stf_frame *self, const stf_pattern *pattern) {
 
     self->groups = self->duration / pattern->period * pattern->groups;
     self->padded_groups = stf_round_up(self->groups, STF_MAX_LANES);
+    STF_ALLOCATE(pool, self->lane_group, self->padded_groups);
+    for (size_t lane = 0; lane < self->padded_groups; lane++)
+        self->lane_group[lane] = lane < self->groups
+                                     ? (uint32_t)lane
+                                     : self->lane_group[lane - stf_min(self->groups, 4)];
     STF_ALLOCATE(pool, self->cell_time, self->code->cells * self->padded_groups);
     STF_ALLOCATE(pool, self->cell_subcarrier, self->code->cells * self->padded_groups);
     for (size_t cell = 0, i = 0; cell < self->code->cells; cell++) {
         for (size_t lane = 0; lane < self->padded_groups; lane++, i++) {
-            const size_t group = stf_min(lane, self->groups - 1);
+            const size_t group = self->lane_group[lane];
             const stf_place place = stf_pattern_place(pattern, group % pattern->groups, cell);
             self->cell_time[i] = (uint32_t)(group / pattern->groups * pattern->period + place.time);
             self->cell_subcarrier[i] = grid_index[place.subcarrier];

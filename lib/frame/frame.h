@@ -16,9 +16,10 @@ struct stf_frame {
     stf_carrier *carriers; /* [subcarriers] */
 
     /* Where cell c of group g lies, at [c·padded_groups + g]. Groups that are neighbours in
-     * frequency are neighbours here, so that kernels load a lane per group. Copies of the last
-     * group pad each row to a multiple of STF_MAX_LANES. */
+     * frequency are neighbours here, so that kernels load a lane per group. The last few
+     * groups repeat to pad each row to a multiple of STF_MAX_LANES. */
     size_t groups, padded_groups;
+    uint32_t *lane_group;      /* [padded_groups]: the group at each place of a row */
     uint32_t *cell_time;       /* the OFDM symbol */
     uint32_t *cell_subcarrier; /* the index in a grid */
 

@@ -11,11 +11,16 @@ typedef struct vplace {
         vuint all;
         uint32_t lane[STF_LANES];
     } offset;
-    bool adjacent;
+    bool adjacent; /* within each half of the lanes */
 } vplace;
 
+#define STF_HALF_START(lane) ((lane) & (STF_LANES / 2))
+
 STF_INLINE vplace vplace_at(vuint offset) {
-    return (vplace){{offset}, vall(offset - (vuint)vlane_numbers() == offset[0])};
+    const vuint start = offset - (vuint)vlane_numbers();
+    return (vplace){
+        {offset},
+        vall(start == __builtin_shufflevector(start, start, STF_EACH_LANE(STF_HALF_START)))};
 }
 
 /* One cell of the groups from `first` on, in the first of a grid's `planes` (antennas, or pairs
@@ -27,23 +32,28 @@ STF_INLINE vplace vlocate(const stf_frame *frame, size_t first, size_t cell, siz
                      (vuint)vload(frame->cell_subcarrier + index));
 }
 
-/* The group in each lane. Lanes past the frame's end repeat its last group. */
+/* The group in each lane. Lanes past the frame's end repeat earlier ones. */
 STF_INLINE vuint vgroups(const stf_frame *frame, size_t first) {
-    const vint group = vlane_numbers() + (int32_t)first;
-    const vint last = vsplat_int((int32_t)frame->groups - 1);
-    return (vuint)vselect_int(group < last, group, last);
+    return (vuint)vload(frame->lane_group + first);
 }
 
 STF_INLINE vcomplex vfetch(const stf_complex *plane, const vplace *place) {
-    return place->adjacent ? vload_samples(plane + place->offset.lane[0])
-                           : vgather_samples(plane, place->offset.lane);
+    const uint32_t *offset = place->offset.lane;
+    return place->adjacent
+               ? vdeinterleave(vload(plane + offset[0]), vload(plane + offset[STF_LANES / 2]))
+               : vgather_samples(plane, offset);
 }
 
 STF_INLINE void vdeposit(stf_complex *plane, const vplace *place, vcomplex value) {
-    if (place->adjacent)
-        vstore_samples(plane + place->offset.lane[0], value);
-    else
-        vscatter_samples(plane, place->offset.lane, value);
+    const uint32_t *offset = place->offset.lane;
+    if (place->adjacent) {
+        vstore(plane + offset[0],
+               __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_LOW)));
+        vstore(plane + offset[STF_LANES / 2],
+               __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH)));
+    } else {
+        vscatter_samples(plane, offset, value);
+    }
 }
 
 #endif
