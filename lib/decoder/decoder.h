@@ -12,7 +12,7 @@
 #include "frame/frame.h"
 
 /* Priors beyond this are certainties, and are cut so that no metric overflows. */
-#define STF_MAX_PRIOR 1e15F
+#define STF_MAX_PRIOR 1e12F
 
 /* Runs `b` over the places of the bits that are set in a word. */
 #define FOR_BITS(b, word)                                                                          \

@@ -14,7 +14,8 @@ typedef struct state {
     stf_output output;
     survivor *survivors; /* [level][K], the best first */
     vfloat *centres[2];  /* [K][vectors], for odd and even levels */
-    uint32_t *path;
+    vfloat *metrics;     /* [K][point]: of the children */
+    uint64_t *path;
 } state;
 
 static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {
@@ -29,7 +30,8 @@ static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {
     STF_ALLOCATE(pool, self->survivors, self->tree.height * kept);
     STF_ALLOCATE(pool, self->centres[0], kept * self->tree.vectors);
     STF_ALLOCATE(pool, self->centres[1], kept * self->tree.vectors);
-    STF_ALLOCATE(pool, self->path, self->tree.height);
+    STF_ALLOCATE(pool, self->path, self->hypotheses.words);
+    STF_ALLOCATE(pool, self->metrics, kept * self->tree.point_vectors);
     return stf_output_plan(&self->output, decoder);
 }
 
@@ -44,29 +46,49 @@ STF_INLINE size_t insert(survivor *list, size_t count, size_t kept, survivor pat
     return count;
 }
 
+/* Keeps the best children of `count` parents. The parents' best children go first: they come
+ * nearly in order, and leave few of the others anything to displace. */
+static size_t select_children(state *self, size_t k, size_t count, size_t kept) {
+    const size_t vectors = self->tree.point_vectors;
+    survivor *list = self->survivors + k * kept;
+    size_t length = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (uint32_t i = 0; i < count; i++) {
+            vfloat *metrics = self->metrics + i * vectors, least = metrics[0];
+            for (size_t v = 1; v < vectors; v++)
+                least = vmin(least, metrics[v]);
+            const float bar = length == kept ? list[kept - 1].metric : STF_UNREACHED;
+            for (size_t v = 0; v < vectors; v++) {
+                const vint chosen = pass == 0 ? metrics[v] == vleast(least) : metrics[v] < bar;
+                FOR_BITS (p, vbits(chosen))
+                    length = insert(list, length, kept,
+                                    (survivor){metrics[v][p], i, (uint32_t)(v * STF_LANES + p)});
+                metrics[v] = vselect(chosen, vsplat(STF_UNREACHED), metrics[v]);
+            }
+        }
+    }
+    return length;
+}
+
 /* Returns how many paths reach the bottom. */
 static size_t sweep(state *self, size_t kept) {
     const stf_tree *tree = &self->tree;
-    const survivor *parents = &(survivor){0};
+    const survivor *paths = &(survivor){0};
     const vfloat *centres = stf_tree_centres(tree, tree->height);
-    size_t parent_count = 1;
+    size_t count = 1;
     for (size_t k = tree->height; k-- > 0;) {
-        survivor *list = self->survivors + k * kept;
-        size_t count = 0;
-        for (uint32_t i = 0; i < parent_count; i++) {
-            for (uint32_t p = 0; p < tree->levels[k].alphabet->size; p++) {
-                const float cost = stf_tree_cost(tree, k, centres + i * tree->vectors, p);
-                count = insert(list, count, kept, (survivor){parents[i].metric + cost, i, p});
-            }
-        }
         for (size_t i = 0; i < count; i++)
-            stf_tree_descend(tree, k, centres + list[i].parent * tree->vectors, list[i].point,
+            for (size_t v = 0; v < tree->point_vectors; v++)
+                self->metrics[i * tree->point_vectors + v] =
+                    paths[i].metric + stf_tree_costs(tree, k, centres + i * tree->vectors, v);
+        count = select_children(self, k, count, kept);
+        paths = self->survivors + k * kept;
+        for (size_t i = 0; i < count; i++)
+            stf_tree_descend(tree, k, centres + paths[i].parent * tree->vectors, paths[i].point,
                              self->centres[k % 2] + i * tree->vectors);
-        parents = list;
-        parent_count = count;
         centres = self->centres[k % 2];
     }
-    return parent_count;
+    return count;
 }
 
 static void decode_lane(state *self, size_t kept, size_t lane) {
@@ -77,7 +99,8 @@ static void decode_lane(state *self, size_t kept, size_t lane) {
     const size_t count = sweep(self, kept);
     for (size_t leaf = 0; leaf < (soft ? count : 1); leaf++) {
         for (size_t k = 0, i = leaf; k < self->tree.height; k++) {
-            self->path[k] = self->survivors[k * kept + i].point;
+            stf_hypotheses_choose(&self->hypotheses, self->path, k,
+                                  self->survivors[k * kept + i].point);
             i = self->survivors[k * kept + i].parent;
         }
         stf_hypotheses_offer(&self->hypotheses, self->path, self->survivors[leaf].metric);

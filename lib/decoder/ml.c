@@ -118,7 +118,8 @@ static bool search(state *self, size_t lane) {
         return stf_soft_search_run(&self->soft_search, &self->output, lane);
     }
     const bool complete = stf_sphere_search(&self->sphere, tree);
-    stf_tree_store(tree, self->sphere.best, &self->output, lane);
+    for (size_t k = 0; k < tree->height; k++)
+        stf_tree_store(tree, k, self->sphere.best[k], &self->output, lane);
     return complete;
 }
 

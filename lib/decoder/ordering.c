@@ -176,6 +176,7 @@ void stf_tree_load(stf_tree *self, const stf_system *system, size_t lane) {
         stf_level *level = &self->levels[k];
         level->unit = first >> (self->width - 1);
         level->alphabet = stf_alphabet_of(self->decoder, level->unit);
+        level->axis = (size_t)(level->alphabet - self->decoder->constellation->alphabets);
         level->ridge = system->ridge[first][lane];
     }
 }

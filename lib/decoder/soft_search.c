@@ -1,100 +1,107 @@
 #include "decoder/soft_search.h"
 
-#include "core/sizes.h"
-
-#include <math.h>
+/* A level where the present path has a sibling that may be worth a visit. */
+typedef struct stf_junction {
+    uint32_t level;
+    float key; /* of the best such sibling */
+} junction;
 
 stf_status stf_soft_search_plan(stf_soft_search *self, stf_decoder *decoder, const stf_tree *tree) {
     stf_pool *pool = &decoder->object.pool;
-    STF_ALLOCATE(pool, self->path, tree->height);
-    STF_ALLOCATE(pool, self->metrics, tree->height * decoder->constellation->alphabets[0].size);
-    STF_ALLOCATE(pool, self->below, tree->height + 1);
-    STF_ALLOCATE(pool, self->above, tree->height + 1);
-    return stf_hypotheses_plan(&self->hypotheses, decoder, tree);
+    STF_TRY(stf_hypotheses_plan(&self->hypotheses, decoder, tree));
+    STF_ALLOCATE(pool, self->path, self->hypotheses.words);
+    STF_ALLOCATE(pool, self->metrics, tree->height * tree->point_vectors);
+    STF_ALLOCATE(pool, self->keys, tree->height * tree->point_vectors);
+    STF_ALLOCATE(pool, self->pending, tree->height + 1);
+    return STF_OK;
 }
 
-STF_INLINE float worst_rival(const stf_hypotheses *known, size_t k, uint32_t bits, float so_far) {
-    FOR_BITS (b, bits)
-        so_far = stf_larger(so_far, known->rivals[k][b]);
-    return so_far;
+/* A key is a metric with the point's number in its lowest bits, so the least key names its point.
+ * With those bits cleared, it is a lower bound on that child and on all that rank after it. */
+STF_INLINE int32_t bits_of(float key) {
+    int32_t bits;
+    memcpy(&bits, &key, sizeof bits);
+    return bits;
 }
 
-static void update_bounds(stf_soft_search *self) {
-    const stf_hypotheses *known = &self->hypotheses;
-    const size_t height = known->tree->height;
-    self->below[0] = self->above[height] = known->metric;
-    for (size_t k = 0; k < height; k++)
-        self->below[k + 1] =
-            worst_rival(known, k, known->tree->levels[k].alphabet->mask, self->below[k]);
-    for (size_t k = height; k-- > 0;)
-        self->above[k] = worst_rival(known, k, stf_hypotheses_dissent(known, k, self->path[k]),
-                                     self->above[k + 1]);
+STF_INLINE float bound_of(float key, int32_t point_mask) {
+    return ((vfloat)((vint)vsplat(key) & ~point_mask))[0];
 }
 
-STF_INLINE float *children(const stf_soft_search *self, size_t k) {
-    return self->metrics + k * self->hypotheses.tree->decoder->constellation->alphabets[0].size;
-}
-
-STF_INLINE void expand(stf_soft_search *self, size_t k, float metric) {
+/* Makes the children at level k, and returns the least key. */
+STF_INLINE float expand(stf_soft_search *self, size_t k, float metric, int32_t point_mask,
+                        size_t count) {
     const stf_tree *tree = self->hypotheses.tree;
-    float *metrics = children(self, k);
-    for (size_t p = 0; p < tree->levels[k].alphabet->size; p++)
-        metrics[p] = metric + stf_tree_cost(tree, k, stf_tree_centres(tree, k + 1), p);
-}
-
-/* Moves the path to the best child left at level k, and returns its metric. */
-STF_INLINE float take_child(stf_soft_search *self, size_t k) {
-    float *metrics = children(self, k), least = metrics[0];
-    uint32_t point = 0;
-    for (uint32_t p = 1; p < self->hypotheses.tree->levels[k].alphabet->size; p++) {
-        point = metrics[p] < least ? p : point;
-        least = metrics[p] < least ? metrics[p] : least;
+    vfloat least = vsplat(2 * STF_UNREACHED);
+    for (size_t v = 0; v < count; v++) {
+        const vfloat metrics = metric + stf_tree_costs(tree, k, stf_tree_centres(tree, k + 1), v);
+        const vint points = (vlane_numbers() + (int32_t)(v * STF_LANES)) & point_mask;
+        self->metrics[k * count + v] = metrics;
+        self->keys[k * count + v] =
+            (vfloat)(((vint)vmax(metrics, vsplat(1e-30F)) & ~point_mask) | points);
+        least = vmin(least, self->keys[k * count + v]);
     }
-    metrics[point] = INFINITY;
-    self->path[k] = point;
-    return least;
+    return vleast(least)[0];
 }
 
-static bool search(stf_soft_search *self, bool soft) {
+/* Strikes out the least key at level k, and returns the next. */
+STF_INLINE float strike(stf_soft_search *self, size_t k, float key, size_t count) {
+    vfloat least = vsplat(2 * STF_UNREACHED);
+    for (vfloat *keys = self->keys + k * count, *end = keys + count; keys < end; keys++) {
+        *keys = vselect(*keys == key, vsplat(2 * STF_UNREACHED), *keys);
+        least = vmin(least, *keys);
+    }
+    return vleast(least)[0];
+}
+
+/* `count` vectors hold a level's points, and `vectors` the rivals. */
+STF_INLINE bool search(stf_soft_search *self, bool soft, size_t count, size_t vectors) {
     stf_hypotheses *known = &self->hypotheses;
     const stf_tree *tree = known->tree;
     const size_t free_levels = soft ? 0 : tree->free_levels;
-    for (size_t k = 0; k <= tree->height; k++)
-        self->below[k] = self->above[k] = INFINITY;
+    const int32_t point_mask = (int32_t)tree->decoder->constellation->alphabets[0].size - 1;
+    junction *top = self->pending;
     size_t k = tree->height - 1;
-    expand(self, k, 0);
-    for (uint64_t work = 0; k < tree->height; work++) {
-        const bool first_leaf = known->metric == INFINITY;
-        if (work >= tree->decoder->params.work_limit && !first_leaf)
+    float key = expand(self, k, 0, point_mask, count);
+    for (uint64_t work = 0;; work++) {
+        const size_t p = (size_t)(bits_of(key) & point_mask);
+        const float metric = ((const float *)(self->metrics + k * count))[p];
+        *top = (junction){(uint32_t)k, strike(self, k, key, count)};
+        top +=
+            (k >= free_levels) & stf_hypotheses_can_gain(known, self->path, k + 1,
+                                                         bound_of(top->key, point_mask), vectors);
+
+        stf_hypotheses_choose(known, self->path, k, p);
+        if (stf_hypotheses_can_gain(known, self->path, k, metric, vectors)) {
+            if (k > 0) {
+                stf_tree_descend(tree, k, stf_tree_centres(tree, k + 1), p,
+                                 stf_tree_centres(tree, k));
+                key = expand(self, --k, metric, point_mask, count);
+                continue;
+            }
+            const bool first_leaf = known->metric == STF_UNREACHED;
+            stf_hypotheses_offer(known, self->path, metric);
+            if (soft && first_leaf)
+                stf_hypotheses_add_neighbours(known, false);
+        }
+        if (top == self->pending)
+            return true;
+        if (work >= tree->decoder->params.work_limit)
             return false;
-        const float metric = take_child(self, k);
-        if (!(metric < stf_larger(self->below[k + 1], self->above[k + 1]))) {
-            k = stf_max(k + 1, free_levels);
-            continue;
-        }
-        self->above[k] = worst_rival(known, k, stf_hypotheses_dissent(known, k, self->path[k]),
-                                     self->above[k + 1]);
-        if (metric >= stf_larger(self->below[k], self->above[k]))
-            continue;
-        if (k > 0) {
-            stf_tree_descend(tree, k, stf_tree_centres(tree, k + 1), self->path[k],
-                             stf_tree_centres(tree, k));
-            expand(self, --k, metric);
-            continue;
-        }
-        stf_hypotheses_offer(known, self->path, metric);
-        if (soft && first_leaf)
-            stf_hypotheses_add_neighbours(known, false);
-        update_bounds(self);
-        k = free_levels;
+        top--;
+        k = top->level;
+        key = top->key;
     }
-    return true;
 }
 
 bool stf_soft_search_run(stf_soft_search *self, stf_output *output, size_t lane) {
     const bool soft = output->job->llrs != NULL;
+    const size_t count = self->hypotheses.tree->point_vectors, vectors = self->hypotheses.vectors;
     stf_hypotheses_reset(&self->hypotheses, output, lane);
-    const bool complete = search(self, soft);
+    /* The commonest sizes get loops of known length. */
+    const bool complete = count == 1 && vectors == 1   ? search(self, soft, 1, 1)
+                          : count == 1 && vectors == 2 ? search(self, soft, 1, 2)
+                                                       : search(self, soft, count, vectors);
     if (soft && !complete)
         stf_hypotheses_add_neighbours(&self->hypotheses, true);
     stf_hypotheses_store(&self->hypotheses, output, lane);

@@ -8,11 +8,11 @@
 
 typedef struct stf_soft_search {
     stf_hypotheses hypotheses;
-    uint32_t *path; /* [level]: points */
-    float *metrics; /* [level][point]: of the present node's children; infinite once visited */
-    /* [level + 1]: the worst rival of the bits below a level, and of those at or above it in which
-     * the present path differs from the best. A path beyond both can teach nothing. */
-    float *below, *above;
+    uint64_t *path;
+    /* [level][point]: the metrics of the present node's children, and the keys that rank those not
+     * yet visited. */
+    vfloat *metrics, *keys;
+    struct stf_junction *pending; /* a stack, with at most one junction a level */
 } stf_soft_search;
 
 #define stf_soft_search_plan STF_KERNEL(stf_soft_search_plan)

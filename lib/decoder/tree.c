@@ -22,8 +22,13 @@ stf_status stf_tree_plan(stf_tree *self, stf_decoder *decoder, const stf_system 
     /* Pinning a single symbol to the bottom would cost more order than it saves work. */
     const size_t free_levels = orthogonal_units(decoder, &system->forms);
     self->free_levels = free_levels >= 2 * constellation->alphabet_count ? free_levels : 0;
+    self->point_vectors = (constellation->alphabets[0].size + STF_LANES - 1) / STF_LANES;
     for (size_t a = 0; a < constellation->alphabet_count; a++) {
         const stf_alphabet *alphabet = &constellation->alphabets[a];
+        STF_ALLOCATE(pool, self->x[a], self->point_vectors);
+        STF_ALLOCATE(pool, self->y[a], self->point_vectors);
+        memcpy(self->x[a], alphabet->x, alphabet->size * sizeof *alphabet->x);
+        memcpy(self->y[a], alphabet->y, alphabet->size * sizeof *alphabet->y);
         for (size_t p = 0; p < alphabet->size; p++)
             self->peak[a] = fmaxf(self->peak[a], alphabet->x[p] * alphabet->x[p] +
                                                      alphabet->y[p] * alphabet->y[p]);
@@ -35,7 +40,7 @@ stf_status stf_tree_plan(stf_tree *self, stf_decoder *decoder, const stf_system 
 
     STF_ALLOCATE(pool, self->levels, self->height);
     for (size_t k = 0; k < self->height; k++)
-        STF_ALLOCATE(pool, self->levels[k].penalties, constellation->alphabets[0].size);
+        STF_ALLOCATE(pool, self->levels[k].penalties, self->point_vectors);
     STF_ALLOCATE(pool, self->centres, (self->height + 1) * self->vectors);
     STF_ALLOCATE(pool, self->columns, self->n * self->vectors);
     STF_ALLOCATE(pool, self->pivots, self->n);
@@ -58,31 +63,23 @@ void stf_tree_set_ridge(const stf_tree *self, stf_system *system) {
 }
 
 void stf_tree_load_penalties(stf_tree *self, const stf_output *output, size_t lane) {
-    const stf_constellation *constellation = self->decoder->constellation;
     for (size_t k = 0; k < self->height; k++) {
         const stf_level *level = &self->levels[k];
         const stf_alphabet *alphabet = level->alphabet;
-        const float peak = self->peak[alphabet - constellation->alphabets];
-        const vfloat *priors =
-            output->priors + stf_symbol_of(self->decoder, level->unit) * constellation->bits;
-        for (size_t p = 0; p < alphabet->size; p++) {
-            const float x = alphabet->x[p], y = alphabet->y[p];
-            float penalty = level->ridge * (peak - x * x - y * y);
-            FOR_BITS (b, output->job->priors ? alphabet->mask : 0) {
-                if ((alphabet->labels[p] >> b & 1) != (priors[b][lane] < 0))
-                    penalty += self->n0 * fabsf(priors[b][lane]);
-            }
-            level->penalties[p] = penalty;
+        for (size_t v = 0; v < self->point_vectors; v++) {
+            const vfloat x = self->x[level->axis][v], y = self->y[level->axis][v];
+            level->penalties[v] =
+                vselect(vlane_numbers() + (int32_t)(v * STF_LANES) < (int32_t)alphabet->size,
+                        level->ridge * (self->peak[level->axis] - x * x - y * y),
+                        vsplat(2 * STF_UNREACHED));
         }
-    }
-}
-
-void stf_tree_store(const stf_tree *self, const uint32_t *path, stf_output *output, size_t lane) {
-    for (size_t k = 0; k < self->height; k++) {
-        const stf_level *level = &self->levels[k];
-        int32_t *label =
-            (int32_t *)&output->labels[stf_symbol_of(self->decoder, level->unit)] + lane;
-        *label = (int32_t)(((uint32_t)*label & ~level->alphabet->mask) |
-                           level->alphabet->labels[path[k]]);
+        const vfloat *priors = output->priors + stf_symbol_of(self->decoder, level->unit) *
+                                                    self->decoder->constellation->bits;
+        FOR_BITS (b, output->job->priors ? alphabet->mask : 0) {
+            const float prior = self->n0 * priors[b][lane];
+            for (size_t p = 0; p < alphabet->size; p++)
+                ((float *)level->penalties)[p] +=
+                    stf_larger(alphabet->labels[p] >> b & 1 ? prior : -prior, 0);
+        }
     }
 }

@@ -10,22 +10,27 @@
 
 #include "decoder/system.h"
 
+/* Beyond the metric of any path. */
+#define STF_UNREACHED 1e37F
+
 typedef struct stf_level {
-    size_t unit;
+    size_t unit, axis; /* the second is the alphabet's index */
     const stf_alphabet *alphabet;
     float ridge;
-    float *penalties; /* [point]: the ridge's term and the priors, where loaded */
+    vfloat *penalties; /* [point]: the ridge's term and the priors, where loaded */
 } stf_level;
 
 typedef struct stf_tree {
     const stf_decoder *decoder;
-    size_t n, vectors;  /* dimensions, and the vectors that hold as many floats */
-    size_t width;       /* dimensions in a unit */
-    size_t height;      /* levels */
-    size_t free_levels; /* the lowest, which are orthogonal and so need no search */
-    float peak[2];      /* the largest |x|² of each alphabet */
-    float ridge_share;  /* of the MMSE ridge */
-    float n0;           /* in the metric's scale */
+    size_t n, vectors;    /* dimensions, and the vectors that hold as many floats */
+    size_t width;         /* dimensions in a unit */
+    size_t height;        /* levels */
+    size_t free_levels;   /* the lowest, which are orthogonal and so need no search */
+    size_t point_vectors; /* that hold an alphabet */
+    vfloat *x[2], *y[2];  /* the alphabets, padded */
+    float peak[2];        /* the largest |x|² of each alphabet */
+    float ridge_share;    /* of the MMSE ridge */
+    float n0;             /* in the metric's scale */
 
     stf_level *levels;
     float *pivots;   /* [n]: D */
@@ -51,13 +56,17 @@ stf_status stf_tree_plan_ordering(stf_tree *self, stf_pool *pool);
 #define stf_tree_load STF_KERNEL(stf_tree_load)
 void stf_tree_load(stf_tree *self, const stf_system *system, size_t lane);
 
-/* Fills in the levels' penalties. */
+/* Fills in the levels' penalties. Those of the padding are out of reach. */
 #define stf_tree_load_penalties STF_KERNEL(stf_tree_load_penalties)
 void stf_tree_load_penalties(stf_tree *self, const stf_output *output, size_t lane);
 
-/* Stores a path, given as the point at each level, as a lane's labels. */
-#define stf_tree_store STF_KERNEL(stf_tree_store)
-void stf_tree_store(const stf_tree *self, const uint32_t *path, stf_output *output, size_t lane);
+/* Stores point p of level k in a lane's labels. */
+STF_INLINE void stf_tree_store(const stf_tree *self, size_t k, size_t p, stf_output *output,
+                               size_t lane) {
+    const stf_level *level = &self->levels[k];
+    uint32_t *label = (uint32_t *)&output->labels[stf_symbol_of(self->decoder, level->unit)] + lane;
+    *label = (*label & ~level->alphabet->mask) | level->alphabet->labels[p];
+}
 
 /* Unlike fminf and fmaxf, these mind no NaN, and so are one instruction each. */
 STF_INLINE float stf_smaller(float a, float b) {
@@ -76,14 +85,14 @@ STF_INLINE const float *stf_tree_column(const stf_tree *self, size_t dimension) 
     return (const float *)(self->columns + dimension * self->vectors);
 }
 
-/* What choosing point p at level k adds to the metric. Needs the penalties. */
-STF_INLINE float stf_tree_cost(const stf_tree *self, size_t k, const vfloat *centres, size_t p) {
+/* What each point in vector v of level k would add to the metric. Needs the penalties. */
+STF_INLINE vfloat stf_tree_costs(const stf_tree *self, size_t k, const vfloat *centres, size_t v) {
     const stf_level *level = &self->levels[k];
     const size_t i = k * self->width;
     const float *centre = (const float *)centres + i;
-    float miss = centre[0] - level->alphabet->x[p], cost = level->penalties[p];
+    vfloat miss = centre[0] - self->x[level->axis][v], cost = level->penalties[v];
     if (self->width == 2) {
-        const float y = level->alphabet->y[p];
+        const vfloat y = self->y[0][v];
         miss -= stf_tree_column(self, i + 1)[i] * y;
         cost += self->pivots[i + 1] * (centre[1] - y) * (centre[1] - y);
     }
@@ -95,7 +104,7 @@ STF_INLINE void stf_tree_descend(const stf_tree *self, size_t k, const vfloat *c
                                  vfloat *below) {
     const stf_alphabet *alphabet = self->levels[k].alphabet;
     const vfloat *column = self->columns + k * self->width * self->vectors;
-    for (size_t v = 0; v * STF_LANES < k * self->width; v++) {
+    for (size_t v = 0; v < self->vectors; v++) {
         below[v] = centres[v] - column[v] * alphabet->x[p];
         if (self->width == 2)
             below[v] -= column[self->vectors + v] * alphabet->y[p];
