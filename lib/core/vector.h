@@ -111,14 +111,19 @@ STF_INLINE vfloat vmax(vfloat a, vfloat b) {
 #define STF_ACROSS_4(lane) (((lane) ^ 4) % STF_LANES)
 #define STF_ACROSS_8(lane) (((lane) ^ 8) % STF_LANES)
 
+/* The least of each four lanes, in all four. */
+STF_INLINE vfloat vleast_of_four(vfloat x) {
+    x = vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_2)));
+    return vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_1)));
+}
+
 /* The least of the lanes, in every lane. */
 STF_INLINE vfloat vleast(vfloat x) {
     if (STF_LANES > 8)
         x = vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_8)));
     if (STF_LANES > 4)
         x = vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_4)));
-    x = vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_2)));
-    return vmin(x, __builtin_shufflevector(x, x, STF_EACH_LANE(STF_ACROSS_1)));
+    return vleast_of_four(x);
 }
 
 STF_INLINE vfloat vabs(vfloat value) {

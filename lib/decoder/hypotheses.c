@@ -97,7 +97,7 @@ static quadratic expand(const stf_hypotheses *self, size_t k) {
     return q;
 }
 
-void stf_hypotheses_add_neighbours(stf_hypotheses *self, bool final) {
+void stf_hypotheses_add_neighbours(stf_hypotheses *self) {
     find_misses(self);
     for (size_t k = 0; k < self->tree->height; k++) {
         const stf_level *level = &self->tree->levels[k];
@@ -109,9 +109,8 @@ void stf_hypotheses_add_neighbours(stf_hypotheses *self, bool final) {
             const float dy = level->alphabet->y[p] - level->alphabet->y[best];
             const float change = dx * (q.x + q.xx * dx + q.xy * dy) + dy * (q.y + q.yy * dy) +
                                  penalties[p] - penalties[best];
-            if (change >= 0 || final)
-                FOR_BITS (slot, self->codes[level->axis][p] ^ best_code(self, k))
-                    rivals[slot] = stf_smaller(rivals[slot], self->metric + stf_larger(change, 0));
+            FOR_BITS (slot, self->codes[level->axis][p] ^ best_code(self, k))
+                rivals[slot] = stf_smaller(rivals[slot], self->metric + stf_larger(change, 0));
         }
     }
 }

@@ -29,10 +29,10 @@ stf_status stf_hypotheses_plan(stf_hypotheses *self, stf_decoder *decoder, const
 #define stf_hypotheses_reset STF_KERNEL(stf_hypotheses_reset)
 void stf_hypotheses_reset(stf_hypotheses *self, const stf_output *output, size_t lane);
 
-/* Gives every bit a rival, from the paths that differ from the best in one unit. One that beats
- * the best counts as a tie if `final`, and is otherwise left for the search to find. */
+/* Ends a search that was not complete: gives every bit a rival, from the paths that differ from the
+ * best in one unit. One that beats the best counts as a tie. */
 #define stf_hypotheses_add_neighbours STF_KERNEL(stf_hypotheses_add_neighbours)
-void stf_hypotheses_add_neighbours(stf_hypotheses *self, bool final);
+void stf_hypotheses_add_neighbours(stf_hypotheses *self);
 
 /* Stores a lane's labels or LLRs. */
 #define stf_hypotheses_store STF_KERNEL(stf_hypotheses_store)

@@ -106,7 +106,7 @@ static void decode_lane(state *self, size_t kept, size_t lane) {
         stf_hypotheses_offer(&self->hypotheses, self->path, self->survivors[leaf].metric);
     }
     if (soft)
-        stf_hypotheses_add_neighbours(&self->hypotheses, true);
+        stf_hypotheses_add_neighbours(&self->hypotheses);
     stf_hypotheses_store(&self->hypotheses, &self->output, lane);
 }
 

@@ -28,61 +28,69 @@ STF_INLINE float bound_of(float key, int32_t point_mask) {
     return ((vfloat)((vint)vsplat(key) & ~point_mask))[0];
 }
 
+/* The sizes that a search's loops depend on. */
+typedef struct shape {
+    bool narrow;   /* an alphabet has at most four points */
+    size_t points; /* the vectors that hold a level's points */
+    size_t rivals; /* and those that hold the rivals */
+} shape;
+
+STF_INLINE float least_key(vfloat keys, shape size) {
+    return (size.narrow ? vleast_of_four(keys) : vleast(keys))[0];
+}
+
 /* Makes the children at level k, and returns the least key. */
 STF_INLINE float expand(stf_soft_search *self, size_t k, float metric, int32_t point_mask,
-                        size_t count) {
+                        shape size) {
     const stf_tree *tree = self->hypotheses.tree;
     vfloat least = vsplat(2 * STF_UNREACHED);
-    for (size_t v = 0; v < count; v++) {
+    for (size_t v = 0; v < size.points; v++) {
         const vfloat metrics = metric + stf_tree_costs(tree, k, stf_tree_centres(tree, k + 1), v);
         const vint points = (vlane_numbers() + (int32_t)(v * STF_LANES)) & point_mask;
-        self->metrics[k * count + v] = metrics;
-        self->keys[k * count + v] =
+        self->metrics[k * size.points + v] = metrics;
+        self->keys[k * size.points + v] =
             (vfloat)(((vint)vmax(metrics, vsplat(1e-30F)) & ~point_mask) | points);
-        least = vmin(least, self->keys[k * count + v]);
+        least = vmin(least, self->keys[k * size.points + v]);
     }
-    return vleast(least)[0];
+    return least_key(least, size);
 }
 
 /* Strikes out the least key at level k, and returns the next. */
-STF_INLINE float strike(stf_soft_search *self, size_t k, float key, size_t count) {
+STF_INLINE float strike(stf_soft_search *self, size_t k, float key, shape size) {
     vfloat least = vsplat(2 * STF_UNREACHED);
-    for (vfloat *keys = self->keys + k * count, *end = keys + count; keys < end; keys++) {
+    for (vfloat *keys = self->keys + k * size.points, *end = keys + size.points; keys < end;
+         keys++) {
         *keys = vselect(*keys == key, vsplat(2 * STF_UNREACHED), *keys);
         least = vmin(least, *keys);
     }
-    return vleast(least)[0];
+    return least_key(least, size);
 }
 
-/* `count` vectors hold a level's points, and `vectors` the rivals. */
-STF_INLINE bool search(stf_soft_search *self, bool soft, size_t count, size_t vectors) {
+STF_INLINE bool search(stf_soft_search *self, bool soft, shape size) {
     stf_hypotheses *known = &self->hypotheses;
     const stf_tree *tree = known->tree;
     const size_t free_levels = soft ? 0 : tree->free_levels;
     const int32_t point_mask = (int32_t)tree->decoder->constellation->alphabets[0].size - 1;
     junction *top = self->pending;
     size_t k = tree->height - 1;
-    float key = expand(self, k, 0, point_mask, count);
+    float key = expand(self, k, 0, point_mask, size);
     for (uint64_t work = 0;; work++) {
         const size_t p = (size_t)(bits_of(key) & point_mask);
-        const float metric = ((const float *)(self->metrics + k * count))[p];
-        *top = (junction){(uint32_t)k, strike(self, k, key, count)};
-        top +=
-            (k >= free_levels) & stf_hypotheses_can_gain(known, self->path, k + 1,
-                                                         bound_of(top->key, point_mask), vectors);
+        const float metric = ((const float *)(self->metrics + k * size.points))[p];
+        *top = (junction){(uint32_t)k, strike(self, k, key, size)};
+        top += (k >= free_levels) & stf_hypotheses_can_gain(known, self->path, k + 1,
+                                                            bound_of(top->key, point_mask),
+                                                            size.rivals);
 
         stf_hypotheses_choose(known, self->path, k, p);
-        if (stf_hypotheses_can_gain(known, self->path, k, metric, vectors)) {
+        if (stf_hypotheses_can_gain(known, self->path, k, metric, size.rivals)) {
             if (k > 0) {
                 stf_tree_descend(tree, k, stf_tree_centres(tree, k + 1), p,
                                  stf_tree_centres(tree, k));
-                key = expand(self, --k, metric, point_mask, count);
+                key = expand(self, --k, metric, point_mask, size);
                 continue;
             }
-            const bool first_leaf = known->metric == STF_UNREACHED;
             stf_hypotheses_offer(known, self->path, metric);
-            if (soft && first_leaf)
-                stf_hypotheses_add_neighbours(known, false);
         }
         if (top == self->pending)
             return true;
@@ -96,14 +104,17 @@ STF_INLINE bool search(stf_soft_search *self, bool soft, size_t count, size_t ve
 
 bool stf_soft_search_run(stf_soft_search *self, stf_output *output, size_t lane) {
     const bool soft = output->job->llrs != NULL;
-    const size_t count = self->hypotheses.tree->point_vectors, vectors = self->hypotheses.vectors;
+    const stf_tree *tree = self->hypotheses.tree;
+    const shape size = {tree->decoder->constellation->alphabets[0].size <= 4, tree->point_vectors,
+                        self->hypotheses.vectors};
     stf_hypotheses_reset(&self->hypotheses, output, lane);
     /* The commonest sizes get loops of known length. */
-    const bool complete = count == 1 && vectors == 1   ? search(self, soft, 1, 1)
-                          : count == 1 && vectors == 2 ? search(self, soft, 1, 2)
-                                                       : search(self, soft, count, vectors);
+    const bool complete = size.narrow && size.rivals == 1 ? search(self, soft, (shape){true, 1, 1})
+                          : size.narrow && size.rivals == 2
+                              ? search(self, soft, (shape){true, 1, 2})
+                              : search(self, soft, size);
     if (soft && !complete)
-        stf_hypotheses_add_neighbours(&self->hypotheses, true);
+        stf_hypotheses_add_neighbours(&self->hypotheses);
     stf_hypotheses_store(&self->hypotheses, output, lane);
     return complete;
 }

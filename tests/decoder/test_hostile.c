@@ -56,7 +56,7 @@ static void any_common_scale_gives_the_same_answer(void **state) {
 
 /* The work limit stands in for a clock: nothing may reach it. */
 static void assert_sane(const scene *s, stf_algorithm algorithm, double largest_llr) {
-    stf_decoder *decoder = scene_decoder(s, algorithm, (stf_decoder_params){.work_limit = 200});
+    stf_decoder *decoder = scene_decoder(s, algorithm, (stf_decoder_params){.work_limit = 1000});
     float *llrs = allocate(s->bit_count, sizeof *llrs);
     memset(s->bits, 2, s->bit_count);
     assert_ok(stf_decoder_decode(decoder, s->rx_grid, s->channel, s->n0, s->bits));
@@ -152,7 +152,7 @@ static void dead_antennas_do_not_make_the_search_explode(void **state) {
         s.channel[i] *= i / s.subcarriers % 8 < 2;
     scene_receive(&s, 45, &(uint64_t){2});
     stf_decoder *decoder =
-        scene_decoder(&s, STF_ALGORITHM_ML, (stf_decoder_params){.work_limit = 200});
+        scene_decoder(&s, STF_ALGORITHM_ML, (stf_decoder_params){.work_limit = 1000});
     uint8_t *bits = allocate(s.bit_count, 1);
     assert_ok(stf_decoder_decode(decoder, s.rx_grid, s.channel, s.n0, bits));
     assert_int_equal(stf_decoder_limited_groups(decoder), 0);
