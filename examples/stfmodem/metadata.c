@@ -94,7 +94,7 @@ bool metadata_parse(GBytes *bytes, const char *name, metadata *meta, GError **er
     if (text == NULL)
         return false;
     json_error_t fault;
-    meta->root = json_loads(text, JSON_REJECT_DUPLICATES, &fault);
+    meta->root = json_loads(text, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &fault);
     if (meta->root == NULL)
         return FAIL_INPUT(error, "%s:%d: this is not valid JSON: %s", name, fault.line, fault.text);
     const json_t *global = json_object_get(meta->root, "global");

@@ -33,7 +33,9 @@ class Faults(ModemTest):
 
     def test_a_cut_recording(self):
         raw = self.packets.view(np.uint8).ravel()
-        result = self.is_missing(raw[: len(raw) // 2 + 3], "4197 of 6995 bytes are missing: 2798 to 6994")
+        result = self.is_missing(
+            raw[: len(raw) // 2 + 3], "4197 of 6995 bytes are missing: 2798 to 6994"
+        )
         self.assertIn(b"middle of a sample", result.stderr)
         self.is_missing(self.packets.reshape(-1, 2)[2000:], "missing: 0 to 1398")
 

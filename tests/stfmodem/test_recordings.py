@@ -38,7 +38,9 @@ class Recordings(ModemTest):
         symbols = self.load("tx")[1][-20 * 69 :].reshape(20, 69)[:, 5:]
         grid = np.fft.fftshift(np.fft.fft(symbols, norm="ortho"), axes=1)
         data = grid[:, [n for n in range(7, 57) if n != 32 and n % 8 != 7]].ravel()
-        np.testing.assert_allclose(data, 1 - 2 * documented_bits(self.content, len(data)), atol=1e-5)
+        np.testing.assert_allclose(
+            data, 1 - 2 * documented_bits(self.content, len(data)), atol=1e-5
+        )
 
     def test_a_recording_of_version_1_is_still_received(self):
         self.content = b"Sent with version 1.0.0 of the extension.\n"
