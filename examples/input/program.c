@@ -41,9 +41,14 @@ static void restart_under_cap(int argc, char **argv, char **environment) {
 __attribute__((used, section(".preinit_array"))) static void (*before_libraries)(
     int, char **, char **) = restart_under_cap;
 
+/* Ends OpenBLAS's idle threads, which would spin beside a short run. Not every build has it. */
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
 void program_start(const char *name) {
     g_set_prgname(name);
     openblas_set_num_threads(1);
+    if (blas_thread_shutdown_ != NULL)
+        blas_thread_shutdown_();
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     if (program_memory_cap() != SIZE_MAX)

@@ -123,9 +123,8 @@ void settings_choose(settings *s, const char *name, const char *format, ...) {
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    GError *error = NULL;
-    if (!settings_set(s, name, text, NULL, &error))
-        g_error("%s", error->message);
+    if (!settings_set(s, name, text, NULL, NULL))
+        g_error("%s cannot be %s", name, text);
 }
 
 void settings_unset(settings *s, const char *name) {

@@ -30,7 +30,7 @@ typedef struct curve {
 
 /* Takes over the settings. */
 curve *curve_new(const char *name, settings *s);
-void curve_free(void *c);
+void curve_free(void *data);
 
 /* Sets out the points, for a link built from the curve's settings. */
 bool curve_plan(curve *c, const stf_link *link, size_t frame_symbols, GError **error);

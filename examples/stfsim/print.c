@@ -93,8 +93,7 @@ void print_json(FILE *stream, const json_t *result) {
 
 /* Adds a column to the lines, the first of which is the heading's. Text goes left, numbers right.
  */
-static void append_column(GString **lines, const json_t *rows, const char *key) {
-    const size_t count = json_array_size(rows) + 1;
+static void append_column(GString **lines, size_t count, const json_t *rows, const char *key) {
     g_auto(GStrv) cells = g_new0(char *, count + 1);
     bool is_text = false;
     long width = 0;
@@ -120,7 +119,7 @@ void print_columns(FILE *stream, const json_t *rows) {
     json_t *cell;
     json_object_foreach(json_array_get(rows, 0), key, cell) {
         if (is_plain(cell))
-            append_column(lines, rows, key);
+            append_column(lines, count, rows, key);
     }
     for (size_t i = 0; i < count; i++) {
         g_autofree char *line = g_string_free(lines[i], FALSE);

@@ -53,7 +53,7 @@ int caught_signal(void) {
 static size_t own_cores(void) {
 #ifdef _OPENMP
     const size_t share = (size_t)sysconf(_SC_NPROCESSORS_ONLN) / cluster_local_size();
-    return MIN((size_t)omp_get_max_threads(), share);
+    return MIN((size_t)omp_get_num_procs(), share);
 #else
     return 1;
 #endif

@@ -9,6 +9,9 @@ import unittest
 
 from harness import HERE, STFSIM, Case, parse, without_times
 
+# A shell starts a background job with Ctrl-C ignored, and stfsim would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 LINK = "--spread 2 --delays 0,5us --subcarriers 32 --threads 1"
 
 
@@ -20,7 +23,6 @@ class Checkpoints(Case):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.addCleanup(process.communicate)
         self.addCleanup(process.kill)
