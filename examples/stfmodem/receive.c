@@ -13,6 +13,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+    DC_SYMBOLS = 256
+};
+
 static const setting entries[] = {
     {"max-doppler", "FREQUENCY", "the largest Doppler shift to follow [2% of a subcarrier spacing]",
      SETTING_NUMBER, QUANTITY_FREQUENCY, .high = 1e12},
@@ -29,6 +33,7 @@ typedef struct receiver {
     stf_decoder *decoder;
     stf_complex *chunk, *channel;
     float *llrs;
+    stf_dcomplex dc[MAX_CHANNELS];
     assembly file;
     uint64_t frames, damaged;
     double power, n0, offset; /* sums over the frames */
@@ -112,10 +117,28 @@ static bool search_chunk(receiver *r, size_t count, GError **error) {
     return true;
 }
 
+/* A direct-conversion radio adds a constant, which a carrier offset moves off the empty DC and onto
+ * data. The mean is taken over so many OFDM symbols that it holds next to none of the signal. */
+static void remove_dc(receiver *r, size_t count) {
+    const uint64_t memory = MAX(DC_SYMBOLS * stf_frame_subcarriers(r->modem.frame), CHUNK);
+    for (size_t rx = 0; rx < r->in.meta.channels && count > 0; rx++) {
+        stf_complex *samples = r->chunk + rx * count;
+        stf_dcomplex excess = 0;
+        for (size_t n = 0; n < count; n++)
+            excess += samples[n] - r->dc[rx];
+        r->dc[rx] += excess / (double)MIN(r->in.position, memory);
+        for (size_t n = 0; n < count; n++)
+            samples[n] -= (stf_complex)r->dc[rx];
+    }
+}
+
 static bool search_recording(receiver *r, GError **error) {
     size_t count;
     do {
-        if (!reader_read(&r->in, r->chunk, &count, error) || !search_chunk(r, count, error))
+        if (!reader_read(&r->in, r->chunk, &count, error))
+            return false;
+        remove_dc(r, count);
+        if (!search_chunk(r, count, error))
             return false;
     } while (count > 0);
     memset(r->chunk, 0, r->in.meta.channels * CHUNK * sizeof *r->chunk);

@@ -77,6 +77,15 @@ class Recordings(ModemTest):
             self.save("scaled", meta, samples * np.complex64(scale))
             self.assertEqual(self.receive("scaled"), expected)
 
+    def test_a_radios_dc_and_clock_error(self):
+        self.send(6000)
+        self.modem("channel --rx 2 --profile EVA --cfo 20kHz --snr 22 tx rx")
+        meta, samples = self.load("rx")
+        spectrum = np.fft.fft(samples, 100_000, axis=0)
+        slow = np.fft.ifft(np.insert(spectrum, [50_000] * 4, 0, axis=0), axis=0)  # by 40 ppm
+        self.save("radio", meta, (slow + [1, 0.5j]).astype("<c8"))
+        self.receive("radio")
+
     def test_samples_inside_another_file(self):
         self.send(100)
         meta, samples = self.load("tx")
