@@ -32,8 +32,8 @@ typedef float _Complex stf_complex;
 typedef double _Complex stf_dcomplex;
 #endif
 
-/** Marks what the shared library exports. */
 #if defined(__GNUC__)
+/** Marks what the shared library exports. */
 #define STF_API __attribute__((visibility("default")))
 #else
 #define STF_API

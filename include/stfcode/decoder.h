@@ -68,6 +68,12 @@ STF_API stf_status stf_decoder_create(stf_decoder **decoder, const stf_frame *fr
 /** Releases a decoder. */
 STF_API void stf_decoder_destroy(stf_decoder *decoder);
 
+/** The samples of a received grid, duration × rx × subcarriers. */
+STF_API size_t stf_decoder_grid_length(const stf_decoder *decoder);
+
+/** The gains of a channel, duration × rx × tx × subcarriers. */
+STF_API size_t stf_decoder_channel_length(const stf_decoder *decoder);
+
 /** The bits in a frame: its symbols × the constellation's bits. */
 STF_API size_t stf_decoder_bits(const stf_decoder *decoder);
 

@@ -63,8 +63,10 @@ STF_API size_t stf_frame_groups(const stf_frame *frame);
 /** The constellation symbols in a frame. */
 STF_API size_t stf_frame_symbols(const stf_frame *frame);
 
-/** The cells of one antenna's grid, duration × subcarriers. A transmit grid holds tx times as
- * many samples, a received one rx times, and a channel rx × tx times. */
+/** The samples of a transmit grid, duration × tx × subcarriers. */
+STF_API size_t stf_frame_grid_length(const stf_frame *frame);
+
+/** The cells of a frame, duration × subcarriers. */
 STF_API size_t stf_frame_cells(const stf_frame *frame);
 
 /** The cells that boxes cover. */

@@ -1,9 +1,22 @@
 /** @file
- * The whole library. core.h has the rules that all its functions follow.
+ * The whole library.
+ */
+
+/** @mainpage
+ * Include `<stfcode/stfcode.h>`. core.h has the rules that all functions follow.
+ *
+ * | To | See |
+ * |---|---|
+ * | describe a code | constellation.h, precoder.h, stbc.h, code.h |
+ * | encode and decode | interleaver.h, frame.h, decoder.h |
+ * | work on a radio's samples | ofdm.h, sync.h, estimator.h |
+ * | simulate | profile.h, channel.h, sample_channel.h, link.h |
+ * | judge and tune a code | analysis.h, design.h |
  */
 #ifndef STFCODE_STFCODE_H
 #define STFCODE_STFCODE_H
 
+#include <stfcode/analysis.h>
 #include <stfcode/channel.h>
 #include <stfcode/code.h>
 #include <stfcode/constellation.h>

@@ -1,4 +1,5 @@
 lib_sources += files(
-  'cpu.c', 'matrix.c', 'object.c', 'params.c', 'pool.c', 'random.c', 'sparse.c', 'status.c',
+  'cpu.c', 'fft.c', 'matrix.c', 'object.c', 'params.c', 'pool.c', 'random.c', 'sparse.c',
+  'status.c',
 )
-kernel_sources += files('random_kernels.c')
+kernel_sources += files('random_kernels.c', 'signal_kernels.c')

@@ -11,7 +11,7 @@ typedef struct stf_combiner {
     stf_sparse combine, gains;     /* for each input of the block code */
     stf_sparse unmix, unmix_noise; /* the precoder's inverse, and its entries squared */
     vfloat *means, *variances;
-    stf_estimate *estimates;
+    stf_belief *estimates;
 } stf_combiner;
 
 #define stf_combiner_plan STF_KERNEL(stf_combiner_plan)

@@ -75,7 +75,7 @@ static stf_status check_fit(const stf_decoder *self) {
     const stf_code *code = self->code;
     const size_t rx = self->params.rx;
     STF_TRY(stf_check_count("the frame's OFDM symbols × subcarriers × tx × rx",
-                            stf_frame_cells(self->frame) * code->tx * rx, STF_MAX_FRAME_SAMPLES));
+                            stf_decoder_channel_length(self), STF_MAX_FRAME_SAMPLES));
     STF_TRY(stf_check_count("a box's cells × tx × the larger of tx and rx",
                             code->cells * code->tx * stf_max(code->tx, rx), MAX_BOX_GAINS));
     if (self->algorithm == STF_ALGORITHM_SIMPLIFIED && code->copies == 0)
@@ -128,6 +128,14 @@ stf_status stf_decoder_create(stf_decoder **decoder, const stf_frame *frame,
 
 void stf_decoder_destroy(stf_decoder *decoder) {
     stf_object_release(decoder);
+}
+
+size_t stf_decoder_grid_length(const stf_decoder *decoder) {
+    return decoder ? stf_frame_cells(decoder->frame) * decoder->params.rx : 0;
+}
+
+size_t stf_decoder_channel_length(const stf_decoder *decoder) {
+    return decoder ? stf_decoder_grid_length(decoder) * decoder->code->tx : 0;
 }
 
 size_t stf_decoder_bits(const stf_decoder *decoder) {

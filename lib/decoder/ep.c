@@ -30,7 +30,7 @@ typedef struct state {
     float least_doubt; /* no decision is taken as final */
     stf_output output;
 
-    stf_estimate *estimates;   /* [dimension]: from the linear step */
+    stf_belief *estimates;     /* [dimension]: from the linear step */
     vfloat *means, *variances; /* [dimension]: the alphabet's posterior */
     vfloat *guesses;           /* the linear step's prior means: of dimensions, or of cells */
     vfloat *doubts;            /* [dimension]: their variances, when solved whole */
@@ -152,7 +152,7 @@ static void iterate_in_cells(const stf_decoder *decoder, state *self) {
         vgo_back(&self->way_back, observed, self->between, self->means);
         for (size_t i = 0; i < n; i++)
             self->estimates[i] =
-                (stf_estimate){self->means[i] / self->stretch, weight * self->stretch};
+                (stf_belief){self->means[i] / self->stretch, weight * self->stretch};
         if (pass == decoder->params.iterations)
             return;
 

@@ -4,7 +4,7 @@
 typedef struct state {
     stf_system system;
     stf_output output;
-    stf_estimate *estimates;
+    stf_belief *estimates;
 } state;
 
 static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {

@@ -89,7 +89,7 @@ void stf_output_write(const stf_output *self) {
         write_symbols(self, lanes);
 }
 
-static void slice_axes(stf_output *self, const stf_estimate *estimates) {
+static void slice_axes(stf_output *self, const stf_belief *estimates) {
     const stf_constellation *constellation = self->decoder->constellation;
     const size_t axes = constellation->alphabet_count, symbols = self->decoder->code->symbols;
     vint *labels = self->labels;
@@ -100,7 +100,7 @@ static void slice_axes(stf_output *self, const stf_estimate *estimates) {
             vfloat value = estimates[s * axes + axis].mean, threshold = vsplat(outermost);
             vint label = axis > 0 ? labels[s] : vsplat_int(0);
             FOR_BITS (b, alphabet.mask) {
-                label |= (value < 0) & (1 << b);
+                label |= (value < 0) & vsplat_int(1 << b);
                 value = vfold(value, threshold);
                 threshold /= 2;
             }
@@ -109,7 +109,7 @@ static void slice_axes(stf_output *self, const stf_estimate *estimates) {
     }
 }
 
-static vint likeliest_label(const stf_output *self, size_t unit, const stf_estimate *estimate) {
+static vint likeliest_label(const stf_output *self, size_t unit, const stf_belief *estimate) {
     const stf_alphabet *alphabet = stf_alphabet_of(self->decoder, unit);
     vfloat least = vsplat(INFINITY);
     vint label = {0};
@@ -121,8 +121,7 @@ static vint likeliest_label(const stf_output *self, size_t unit, const stf_estim
     return label;
 }
 
-static void max_log(const stf_output *self, size_t unit, const stf_estimate *estimate,
-                    vfloat *llrs) {
+static void max_log(const stf_output *self, size_t unit, const stf_belief *estimate, vfloat *llrs) {
     const stf_alphabet *alphabet = stf_alphabet_of(self->decoder, unit);
     vfloat least[STF_MAX_SYMBOL_BITS][2];
     FOR_BITS (b, alphabet->mask)
@@ -139,7 +138,7 @@ static void max_log(const stf_output *self, size_t unit, const stf_estimate *est
     }
 }
 
-void stf_output_decide(stf_output *self, const stf_estimate *estimates) {
+void stf_output_decide(stf_output *self, const stf_belief *estimates) {
     const stf_decoder *decoder = self->decoder;
     const size_t width = stf_unit_width(decoder), bits = decoder->constellation->bits;
     if (self->job->llrs != NULL)

@@ -14,9 +14,9 @@ typedef struct stf_output {
 } stf_output;
 
 /* What is known of one dimension: the likelihood of x is exp(−weight (x − mean)²). */
-typedef struct stf_estimate {
+typedef struct stf_belief {
     vfloat mean, weight;
-} stf_estimate;
+} stf_belief;
 
 #define stf_output_plan STF_KERNEL(stf_output_plan)
 stf_status stf_output_plan(stf_output *self, stf_decoder *decoder);
@@ -31,7 +31,7 @@ void stf_output_write(const stf_output *self);
 
 /* Decides each unit alone, from `estimates[dimension]`, and writes. */
 #define stf_output_decide STF_KERNEL(stf_output_decide)
-void stf_output_decide(stf_output *self, const stf_estimate *estimates);
+void stf_output_decide(stf_output *self, const stf_belief *estimates);
 
 /* Whether stf_output_decide() reads the weights. */
 STF_INLINE bool stf_output_weighs(const stf_output *self) {
@@ -40,7 +40,7 @@ STF_INLINE bool stf_output_weighs(const stf_output *self) {
 
 /* −ln P(point p of a unit), but for a constant; `estimate` is the unit's first. */
 STF_INLINE vfloat vpoint_cost(const stf_output *self, size_t unit, size_t p,
-                              const stf_estimate *estimate) {
+                              const stf_belief *estimate) {
     const stf_alphabet *alphabet = stf_alphabet_of(self->decoder, unit);
     const float x = alphabet->x[p], y = alphabet->y[p];
     vfloat cost = estimate->weight * x * (x - 2 * estimate->mean);

@@ -12,7 +12,7 @@ typedef struct state {
     stf_way_back way_back;
     stf_sparse losses, variances; /* the forms P C G and P C Pᵀ */
     vfloat *between, *means;
-    stf_estimate *estimates;
+    stf_belief *estimates;
     stf_output output;
 } state;
 

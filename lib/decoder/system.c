@@ -122,7 +122,7 @@ static vfloat inverse_diagonal(stf_system *self, size_t i) {
     return sum;
 }
 
-void stf_system_estimate(stf_system *self, const vfloat *means, stf_estimate *estimates) {
+void stf_system_estimate(stf_system *self, const vfloat *means, stf_belief *estimates) {
     const size_t n = self->n;
     vfloat *solution = self->factor + stf_triangle(n);
     for (size_t i = 0; i < n; i++)

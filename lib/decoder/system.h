@@ -54,6 +54,6 @@ void stf_system_factor(stf_system *self, const vfloat *target, bool paired);
 /* What the grid says of each dimension if the others are Gaussian, with `means` (NULL for zeros)
  * and variances σ²/ridge. That is the unbiased linear MMSE estimate. */
 #define stf_system_estimate STF_KERNEL(stf_system_estimate)
-void stf_system_estimate(stf_system *self, const vfloat *means, stf_estimate *estimates);
+void stf_system_estimate(stf_system *self, const vfloat *means, stf_belief *estimates);
 
 #endif

@@ -16,7 +16,7 @@ stf_status stf_frame_encode(const stf_frame *frame, const stf_complex *symbols,
     STF_REQUIRE(symbols);
     STF_REQUIRE(tx_grid);
     if (stf_frame_used_cells(frame) < stf_frame_cells(frame)) {
-        memset(tx_grid, 0, stf_frame_cells(frame) * frame->code->tx * sizeof *tx_grid);
+        memset(tx_grid, 0, stf_frame_grid_length(frame) * sizeof *tx_grid);
         write_pilots(frame, tx_grid);
     }
     if (frame->kernels->encode(frame, symbols, tx_grid))

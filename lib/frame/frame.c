@@ -96,6 +96,10 @@ size_t stf_frame_symbols(const stf_frame *frame) {
     return frame ? frame->groups * frame->code->symbols : 0;
 }
 
+size_t stf_frame_grid_length(const stf_frame *frame) {
+    return frame ? stf_frame_cells(frame) * frame->code->tx : 0;
+}
+
 size_t stf_frame_cells(const stf_frame *frame) {
     return frame ? frame->duration * frame->subcarriers : 0;
 }

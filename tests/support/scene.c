@@ -147,6 +147,8 @@ stf_decoder *scene_decoder(const scene *self, stf_algorithm algorithm, stf_decod
     params.rx = self->rx;
     assert_ok(stf_decoder_create(&decoder, self->frame, self->constellation, algorithm, &params));
     assert_int_equal(stf_decoder_bits(decoder), self->bit_count);
+    assert_int_equal(stf_decoder_grid_length(decoder), self->grid_length);
+    assert_int_equal(stf_decoder_channel_length(decoder), self->channel_length);
     return decoder;
 }
 
