@@ -1,5 +1,9 @@
 subdir('support')
 
+# A sanitizer's run time must come first in a process, and replaces malloc.
+plain_build = get_option('b_sanitize') == 'none' and not get_option('b_coverage')
+shared_stfcode = get_option('default_library') == 'both' ? stfcode_lib.get_shared_lib() : stfcode_lib
+
 # Each folder adds to unit_tests the names of its cmocka programs: 'core/random' is
 # tests/core/test_random.c, and runs in the suite 'core'.
 unit_tests = []
@@ -7,7 +11,7 @@ unit_tests = []
 fuzz_targets = {}
 foreach folder : [
   'core', 'constellation', 'precoder', 'stbc', 'code', 'interleaver', 'frame', 'channel', 'ofdm',
-  'decoder', 'analysis', 'link', 'abi', 'faults', 'bench',
+  'decoder', 'analysis', 'link', 'abi', 'faults', 'docs', 'bench',
 ]
   subdir(folder)
 endforeach
@@ -27,4 +31,11 @@ if get_option('examples')
   foreach name, program : tutorials
     test(name, program, suite: 'tutorials', env: test_env, timeout: 120)
   endforeach
+  if plain_build and get_option('default_library') != 'static'
+    test('from_python', python,
+      args: [files('../examples/from_python.py'), shared_stfcode],
+      suite: 'tutorials',
+      env: test_env,
+    )
+  endif
 endif
