@@ -29,7 +29,7 @@ if get_option('examples')
   subdir('examples')
 endif
 cmocka_dep = dependency('cmocka', required: get_option('tests'))
-if cmocka_dep.found()
+if cmocka_dep.found() and (get_option('tests').enabled() or not meson.is_subproject())
   subdir('tests')
 endif
 subdir('docs')
