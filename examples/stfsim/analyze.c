@@ -30,9 +30,12 @@ void add_prediction(json_t *object, prediction p) {
     json_object_set_new(object, "theory_snr_db", json_number_or_null(round(p.snr_db * 1e3) / 1e3));
 }
 
+/* A CSV cell that starts with a minus would need an escape, so there the program's name leads. */
 void add_flags(json_t *object, const settings *s) {
     g_autofree char *flags = settings_as_flags(s, link_groups);
-    json_object_set_new(object, "flags", json_text(flags));
+    g_autofree char *command = g_strconcat("stfsim ", flags, NULL);
+    const bool csv = chosen_format(s) == FORMAT_CSV;
+    json_object_set_new(object, csv ? "command" : "flags", json_text(csv ? command : flags));
 }
 
 double bits_per_cell(const setup *link) {

@@ -21,7 +21,7 @@ typedef struct prediction {
 /* A `work_limit` of 0 is the library's default. */
 prediction predict(const setup *link, double target, uint64_t work_limit);
 
-/* Add "theory" and "theory_snr_db"; "flags". */
+/* Add "theory" and "theory_snr_db"; "flags", or in CSV "command". */
 void add_prediction(json_t *object, prediction p);
 void add_flags(json_t *object, const settings *s);
 

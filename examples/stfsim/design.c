@@ -127,10 +127,11 @@ static bool print_ranking(const settings *s, const GPtrArray *rows, double targe
         json_t *row = g_ptr_array_index(rows, i);
         json_object_set_new(row, "rank", json_integer(i + 1));
         json_array_append(ranking, row);
-        json_array_append_new(flags, json_pack("{si sO}", "rank", (int)i + 1, "flags",
-                                               json_object_get(row, "flags")));
-        if (chosen_format(s) == FORMAT_TABLE)
+        if (chosen_format(s) == FORMAT_TABLE) {
+            json_array_append_new(flags, json_pack("{si sO}", "rank", (int)i + 1, "flags",
+                                                   json_object_get(row, "flags")));
             json_object_del(row, "flags");
+        }
     }
     if (chosen_format(s) != FORMAT_TABLE)
         json_object_del(result, "flags");

@@ -17,9 +17,9 @@ typedef struct arrivals {
     double *energies;
 } arrivals;
 
-static stf_status send_inputs(stf_space *space, stf_pool *pool, size_t tx, const size_t *twin,
+static stf_status send_inputs(stf_space *space, stf_pool *pool, const size_t *twin,
                               arrivals *seen) {
-    const size_t cells = space->outputs / tx, inputs = space->map->columns;
+    const size_t tx = space->tx, cells = space->outputs / tx, inputs = space->map->columns;
     stf_dcomplex *h;
     seen->length = CHANNELS * cells;
     STF_ALLOCATE(pool, h, space->outputs);
@@ -85,10 +85,10 @@ static void label_units(stf_space *space, const arrivals *seen, size_t *labels) 
     }
 }
 
-stf_status stf_space_split(stf_space *space, stf_pool *pool, size_t tx, const size_t *twin) {
+stf_status stf_space_split(stf_space *space, stf_pool *pool, const size_t *twin) {
     arrivals seen;
     size_t *labels;
-    STF_TRY(send_inputs(space, pool, tx, twin, &seen));
+    STF_TRY(send_inputs(space, pool, twin, &seen));
     STF_ALLOCATE(pool, labels, space->units);
     label_units(space, &seen, labels);
     uint32_t *next = space->cluster_units;

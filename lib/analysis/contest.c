@@ -289,5 +289,5 @@ stf_status stf_contest_split(stf_contest *contest, stf_pool *pool) {
     size_t *twin;
     STF_TRY(stf_shapes_of_frame(&shapes, pool, contest->frame, model, 1));
     STF_TRY(stf_shapes_twins(&shapes, pool, &twin));
-    return stf_space_split(&contest->space, pool, code->tx, twin);
+    return stf_space_split(&contest->space, pool, twin);
 }

@@ -124,7 +124,8 @@ static stf_status open_contest(designer *self, const stf_constellation *constell
         contest->models = (const stf_channel_model *const *)self->echoes;
         contest->model_count = ECHO_PROFILES;
     }
-    STF_TRY(stf_space_init(&contest->space, &self->pool, &self->frame->code->map, constellation));
+    const stf_code *code = self->frame->code;
+    STF_TRY(stf_space_init(&contest->space, &self->pool, &code->map, code->tx, constellation));
     return stf_contest_split(contest, &self->pool);
 }
 

@@ -41,7 +41,7 @@ stf_status stf_analyze_product_distance(const stf_precoder *precoder,
     STF_TRY(stf_read_work_limit(params, &work_limit));
     stf_pool pool = {0};
     stf_space space;
-    const stf_status status = stf_space_init(&space, &pool, &precoder->map, constellation);
+    const stf_status status = stf_space_init(&space, &pool, &precoder->map, 1, constellation);
     if (status == STF_OK) {
         const double size = (double)precoder->size;
         hunt self = {{score, 3 * size, 0}, precoder->size, INFINITY};

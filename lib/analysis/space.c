@@ -67,22 +67,30 @@ static stf_status list_steps(stf_space *self, stf_pool *pool, size_t axis) {
     return STF_OK;
 }
 
-/* Square QAM has the symmetry, and a map keeps it if it is linear over the complex numbers. */
-static bool has_quarter_turn(const stf_space *self) {
-    if (self->axes != 2 || self->steps[0].count != self->steps[1].count)
-        return false;
-    for (size_t output = 0; output < self->outputs; output++)
+/* Whether turning every symbol by j turns all that a cell sends by `turn`. */
+static bool turns_cell(const stf_space *self, size_t cell, stf_dcomplex turn) {
+    for (size_t output = cell * self->tx; output < (cell + 1) * self->tx; output++)
         for (size_t column = 0; column < self->map->columns; column += 2)
-            if (stf_norm(I * stf_matrix_response(self->map, output, column) -
+            if (stf_norm(turn * stf_matrix_response(self->map, output, column) -
                          stf_matrix_response(self->map, output, column + 1)) > 1e-24)
                 return false;
     return true;
 }
 
-stf_status stf_space_init(stf_space *space, stf_pool *pool, const stf_matrix *map,
+/* Square QAM has the symmetry. A code keeps it if each cell is linear in the symbols or in their
+ * conjugates, as a phase on a whole cell changes no distance. */
+static bool has_quarter_turn(const stf_space *self) {
+    bool has = self->axes == 2 && self->steps[0].count == self->steps[1].count;
+    for (size_t cell = 0; has && cell < self->outputs / self->tx; cell++)
+        has = turns_cell(self, cell, I) || turns_cell(self, cell, -I);
+    return has;
+}
+
+stf_status stf_space_init(stf_space *space, stf_pool *pool, const stf_matrix *map, size_t tx,
                           const stf_constellation *constellation) {
     *space = (stf_space){.map = map,
                          .constellation = constellation,
+                         .tx = tx,
                          .outputs = map->rows / 2,
                          .axes = constellation->alphabet_count,
                          .units = map->columns / 2 * constellation->alphabet_count,

@@ -30,10 +30,11 @@ typedef struct stf_cluster {
 typedef struct stf_space {
     const stf_matrix *map;
     const stf_constellation *constellation;
-    size_t outputs, axes, units;
+    size_t outputs, tx; /* the map's complex outputs, and those of each cell */
+    size_t axes, units;
     stf_steps steps[2];
     bool all_steps;    /* false if an alphabet has so many that only the shortest were kept */
-    bool quarter_turn; /* whether j times a difference is another, with j times its codeword */
+    bool quarter_turn; /* whether j times a difference is another, just as far on any channel */
 
     size_t cluster_count; /* one of all units, until stf_space_split() */
     stf_cluster *clusters;
@@ -56,11 +57,11 @@ enum {
 };
 
 /* The space borrows the map and the constellation. */
-stf_status stf_space_init(stf_space *space, stf_pool *pool, const stf_matrix *map,
+stf_status stf_space_init(stf_space *space, stf_pool *pool, const stf_matrix *map, size_t tx,
                           const stf_constellation *constellation);
 
 /* Finds the clusters, for channels on which cell c always fades exactly as cell twin[c] ≤ c. */
-stf_status stf_space_split(stf_space *space, stf_pool *pool, size_t tx, const size_t *twin);
+stf_status stf_space_split(stf_space *space, stf_pool *pool, const size_t *twin);
 
 /* A number in [0, 1) from a fixed stream, so that searches and samples repeat. */
 double stf_space_draw(stf_space *space);

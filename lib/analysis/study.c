@@ -15,8 +15,8 @@ stf_status stf_study_init(stf_study *study, stf_pool *pool, const stf_frame *fra
     STF_TRY(stf_read_work_limit(params, &study->work_limit));
     STF_TRY(stf_shapes_of_frame(&study->shapes, pool, frame, model, MOST_SHAPES));
     STF_TRY(stf_shapes_twins(&study->shapes, pool, &twin));
-    STF_TRY(stf_space_init(&study->space, pool, &code->map, constellation));
-    STF_TRY(stf_space_split(&study->space, pool, code->tx, twin));
+    STF_TRY(stf_space_init(&study->space, pool, &code->map, code->tx, constellation));
+    STF_TRY(stf_space_split(&study->space, pool, twin));
     return stf_covariance_init(&study->covariance, pool, model, code->cells);
 }
 

@@ -134,7 +134,7 @@ def simulated() -> bool:
 def bounds() -> bool:
     good = True
     for name, flags, points in [
-        ("A", f"{A} --separation 16 --subcarriers 1024", "0:4:16,20.3"),
+        ("A", f"{A} --separation 16 --subcarriers 1024", "0:4:16,21.2"),
         ("C", f"{C} --separation 14 --delays 0,5us", "0:4:12,16"),
     ]:
         for row in simulate(f"{flags} --snr {points} --bound"):

@@ -1,1 +1,16 @@
 unit_tests += ['analysis/curves', 'analysis/design', 'analysis/diversity']
+
+if get_option('examples')
+  test('commands', python,
+    args: files('test_commands.py'),
+    depends: stfsim,
+    env: test_env + {
+      'STFSIM': stfsim.full_path(),
+      'PYTHONPATH': meson.current_source_dir() / '../stfsim',
+      'PYTHONDONTWRITEBYTECODE': '1',
+      'OMP_WAIT_POLICY': 'passive',
+    },
+    suite: 'analysis',
+    timeout: 300,
+  )
+endif

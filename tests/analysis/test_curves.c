@@ -183,9 +183,9 @@ static void union_bounds_lie_above_the_reference_and_close_to_it(void **state) {
 
 static void the_union_bound_is_the_sum_over_all_pairs(void **state) {
     (void)state;
-    for (stf_modulation m = STF_MODULATION_QPSK; m <= STF_MODULATION_8QAM; m++) {
-        const recipe r = {.family = STF_FAMILY_DIAGONAL,
-                          .modulation = m,
+    for (unsigned trial = 0; trial < 4; trial++) {
+        const recipe r = {.family = trial < 3 ? STF_FAMILY_DIAGONAL : STF_FAMILY_REPEATED_SFBC,
+                          .modulation = STF_MODULATION_QPSK + trial % 3,
                           .channel.tx_correlation = 0.5,
                           .profile = "ETU"};
         const setup s = set_up(r);
