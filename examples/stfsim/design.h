@@ -5,8 +5,8 @@
 #include "analyze.h"
 
 /* Settings, to free with the array, of the codes worth simulating that carry --rate bits a cell.
- * What `s` gives of a code is kept. */
-GPtrArray *shortlist_codes(const settings *s, double target, GError **error);
+ * What is given of a code is kept. */
+GPtrArray *shortlist_codes(const settings *given, double target, GError **error);
 
 /* What a simulation found of a code. */
 typedef struct trial {
