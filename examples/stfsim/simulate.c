@@ -61,15 +61,6 @@ static bool open_curve(run *r, curve *c, size_t threads, GError **error) {
     return r->team != NULL;
 }
 
-static void check_cell_model(const run *r, const curve *c) {
-    double highest = -INFINITY;
-    for (size_t i = 0; i < c->planned; i++)
-        highest = fmax(highest, c->points[i].snr_db);
-    if (settings_word(c->settings, "domain") == STF_DOMAIN_GRID &&
-        stf_channel_model_check(r->link.model, highest) != STF_OK)
-        warn("%s; --domain samples includes it", stf_error_message());
-}
-
 /* Every curve is built once before any runs, so that a mistake in the last shows at once. The first
  * is left open. */
 static bool plan_curves(run *r, GError **error) {
@@ -79,7 +70,6 @@ static bool plan_curves(run *r, GError **error) {
             return FAIL_INPUT(error, "rate serves only stfsim design");
         if (open_curve(r, c, i == 0 ? r->threads : 1, error) &&
             curve_plan(c, workers_link(r->team), stf_frame_symbols(r->link.frame), error)) {
-            check_cell_model(r, c);
             if (cluster_rank() == 0)
                 curve_add_bounds(c, &r->link);
             continue;
@@ -185,6 +175,9 @@ static bool run_point(run *r, curve *c, point *p, GError **error) {
 static bool run_curve(run *r, curve *c, GError **error) {
     while (c->shown < c->planned && r->signal == 0 && !curve_is_past_target(c)) {
         point *p = &c->points[c->shown];
+        if (settings_word(c->settings, "domain") == STF_DOMAIN_GRID &&
+            stf_channel_model_check(r->link.model, p->snr_db) != STF_OK)
+            warn("%s; --domain samples includes it", stf_error_message());
         if (!run_point(r, c, p, error))
             return false;
         if (p->counts.frames == 0)

@@ -17,6 +17,7 @@
 
 enum {
     PIECES_PER_THREAD = 64,   /* so that threads finish together, however long frames take */
+    MOST_MAKERS = 3,          /* of links at once: planning takes far more memory than running */
     CAPPED_BYTES = 384 << 20, /* of a memory cap for each thread */
 };
 
@@ -92,8 +93,7 @@ workers *workers_new(const settings *s, const setup *link, size_t count, GError 
     };
     g_autoptr(workers) team = g_new0(workers, 1);
     team->count = count;
-    /* Each thread makes its own link, which then lies in the memory nearest to it. */
-    OMP(parallel for num_threads((int)count) schedule(static, 1))
+    OMP(parallel for num_threads((int)MIN(count, MOST_MAKERS)))
     for (size_t i = 0; i < count; i++)
         library_ok(stf_link_create(&team->links[i], link->frame, link->constellation, link->model,
                                    link->algorithm, &params),
