@@ -76,15 +76,15 @@ static void append_data(GString *script, const curve *c, size_t index, axes *a) 
         a->left = fmin(a->left, x);
         a->right = fmax(a->right, x);
         a->bottom = fmin(a->bottom, e.rate + hidden);
-        a->top = fmax(a->top, e.rate);
+        a->top = fmax(a->top, e.high + hidden);
     }
     g_string_append(script, "END\n");
 }
 
 static void append_axes(GString *script, const axes *a) {
     const double margin = fmax(0.5, (a->right - a->left) / 50);
-    const double top = a->top > 0 ? floor(log10(a->top)) + 1 : 0;
-    const double bottom = a->top > 0 ? floor(log10(a->bottom)) : -6;
+    const double top = a->top > 0 ? ceil(log10(a->top)) : 0;
+    const double bottom = a->top > 0 ? fmin(floor(log10(a->bottom)), top - 1) : -6;
     g_string_append_printf(script,
                            "set xrange [%g:%g]\nset yrange [1e%.0f:1e%.0f]\n"
                            "set xlabel '%s (dB)'\nset ylabel '%s error rate'\n",

@@ -79,10 +79,10 @@ class Outputs(Case):
 
     def test_a_full_disk_is_a_failure_and_spares_the_old_file(self):
         def fill_disk():
-            resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2048, 2048))
 
         self.write("ber.csv", "old")
-        run = self.call(f"{POINTS} --output ber.csv", 1, preexec_fn=fill_disk)
+        run = self.call("--snr 0:1:40 --frames 1 --output ber.csv", 1, preexec_fn=fill_disk)
         self.assertIn("cannot write ber.csv", run.stderr)
         self.assertEqual((self.read("ber.csv"), os.listdir(self.folder)), ("old", ["ber.csv"]))
         with open("/dev/full", "w") as full:
