@@ -30,6 +30,8 @@ void modem_choose_defaults(settings *s) {
 }
 
 void *allocate_array(size_t count, size_t size, GError **error) {
+    if (*error != NULL)
+        return NULL;
     void *memory = g_try_malloc0_n(count, size);
     if (memory == NULL)
         set_failure(error, EXIT_RUNNING,
@@ -58,9 +60,8 @@ static bool build_radio(modem *m, size_t prefix, station end, GError **error) {
                     error))
         return false;
     m->grid = allocate_array(antennas * stf_frame_cells(m->frame), sizeof *m->grid, error);
-    if (m->grid != NULL)
-        m->samples =
-            allocate_array(antennas * stf_sync_frame_length(m->sync), sizeof *m->samples, error);
+    m->samples =
+        allocate_array(antennas * stf_sync_frame_length(m->sync), sizeof *m->samples, error);
     return m->samples != NULL;
 }
 

@@ -37,7 +37,8 @@ bool modem_build(modem *m, settings *s, station end, GError **error);
 void modem_clear(modem *m);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(modem, modem_clear)
 
-/* Zeroed memory whose size the user's settings decide; or NULL, with the error set. */
+/* Zeroed memory whose size the user's settings decide; or NULL, with the error set. After one
+ * failure the next calls fail too, so only the last needs a check. */
 void *allocate_array(size_t count, size_t size, GError **error);
 
 #endif

@@ -59,8 +59,8 @@ static bool make_decoder(receiver *r, settings *link, GError **error) {
     if (!library_ok(stf_decoder_create(&r->decoder, m->frame, m->constellation, algorithm, &params),
                     error))
         return false;
-    r->chunk = g_new(stf_complex, rx * CHUNK);
-    r->llrs = g_new(float, m->bits);
+    r->chunk = allocate_array(rx * CHUNK, sizeof *r->chunk, error);
+    r->llrs = allocate_array(m->bits, sizeof *r->llrs, error);
     r->channel = allocate_array(rx * stf_code_tx(m->code) * stf_frame_cells(m->frame),
                                 sizeof *r->channel, error);
     return r->channel != NULL;

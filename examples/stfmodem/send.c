@@ -49,9 +49,10 @@ static bool open_file(sender *s, const char *path, GError **error) {
 
 static bool make_buffers(sender *s, GError **error) {
     const modem *m = &s->modem;
-    s->piece = g_malloc(codec_capacity(m->codec));
-    s->bits = g_malloc(m->bits);
-    s->preamble = g_new(stf_complex, stf_code_tx(m->code) * stf_sync_preamble_length(m->sync));
+    s->piece = allocate_array(codec_capacity(m->codec), 1, error);
+    s->bits = allocate_array(m->bits, 1, error);
+    s->preamble = allocate_array(stf_code_tx(m->code) * stf_sync_preamble_length(m->sync),
+                                 sizeof *s->preamble, error);
     s->symbols = allocate_array(stf_frame_symbols(m->frame), sizeof *s->symbols, error);
     return s->symbols != NULL && library_ok(stf_sync_preamble(m->sync, s->preamble), error);
 }

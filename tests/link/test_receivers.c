@@ -19,10 +19,11 @@ static void the_domains_agree(void **state) {
         r.model.fading = fadings[i];
         r.model.doppler = i ? 70 : 0;
         double low[2], high[2];
-        for (r.link.domain = 0; stf_domain_name(r.link.domain) != NULL; r.link.domain++) {
+        for (r.link.domain = 0; r.link.domain <= STF_DOMAIN_SAMPLES; r.link.domain++) {
             const stf_link_counts counts = simulate(r, 12, 3000);
             assert_ok(stf_link_counts_interval(&counts, &low[r.link.domain], &high[r.link.domain]));
         }
+        assert_null(stf_domain_name(r.link.domain));
         assert_true(low[0] < high[1] && low[1] < high[0] && high[0] < 1.15 * low[0]);
     }
 }

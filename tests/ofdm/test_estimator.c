@@ -57,7 +57,7 @@ static void fade(trial *t, size_t paths) {
 }
 
 static void receive(trial *t, double n0, double scale) {
-    for (size_t i = 0; i < t->count / t->tx; i++) {
+    for (size_t i = 0; i < t->duration * t->rx * t->size; i++) {
         const size_t row = i / t->size, n = i % t->size;
         stf_dcomplex y = sqrt(n0) * draw_gaussian(&t->seed);
         for (size_t a = 0; a < t->tx; a++)
