@@ -28,7 +28,7 @@ static stf_status make_chirp(stf_fft *fft, stf_pool *pool, int sign) {
     return STF_OK;
 }
 
-stf_status stf_fft_init(stf_fft *fft, stf_pool *pool, size_t size, int sign) {
+stf_status stf_fft_init_parts(stf_fft *fft, stf_pool *pool, size_t size, size_t parts, int sign) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fftwf_make_planner_thread_safe);
 
@@ -40,11 +40,16 @@ stf_status stf_fft_init(stf_fft *fft, stf_pool *pool, size_t size, int sign) {
     STF_ALLOCATE(pool, fft->input, fft->planned_size);
     STF_ALLOCATE(pool, fft->output, fft->planned_size);
     /* A measured plan, and so its rounding, would differ from run to run. */
-    fft->plan =
-        fftwf_plan_dft_1d((int)fft->planned_size, fft->input, fft->output, sign, FFTW_ESTIMATE);
+    const int length = (int)(fft->planned_size / parts);
+    fft->plan = fftwf_plan_many_dft(1, &length, (int)parts, fft->input, NULL, (int)parts, 1,
+                                    fft->output, NULL, 1, length, sign, FFTW_ESTIMATE);
     if (fft->plan == NULL)
         return STF_FAIL(STF_ERROR_UNSUPPORTED, "FFTW has no plan for %zu points", size);
     return fft->planned_size == size ? STF_OK : make_chirp(fft, pool, sign);
+}
+
+stf_status stf_fft_init(stf_fft *fft, stf_pool *pool, size_t size, int sign) {
+    return stf_fft_init_parts(fft, pool, size, 1, sign);
 }
 
 void stf_fft_free(stf_fft *fft) {

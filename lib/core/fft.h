@@ -24,6 +24,10 @@ typedef struct stf_fft {
 /* `sign` is FFTW_FORWARD or FFTW_BACKWARD. Whatever it returns, call stf_fft_free() later. */
 stf_status stf_fft_init(stf_fft *fft, stf_pool *pool, size_t size, int sign);
 
+/* The same for `parts` transforms at once, of sizes with no prime factor above 13. They take their
+ * inputs in turn from `size` samples, and their outputs follow each other. */
+stf_status stf_fft_init_parts(stf_fft *fft, stf_pool *pool, size_t size, size_t parts, int sign);
+
 void stf_fft_free(stf_fft *fft);
 
 /* Transforms `input[size]` to `output[size]`: any two arrays, or the struct's own. It may

@@ -5,6 +5,7 @@
 #include "core/object.h"
 #include "core/params.h"
 #include "core/sizes.h"
+#include "ofdm/merge.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,6 +16,9 @@ struct stf_ofdm {
     float scale; /* makes the transforms unitary */
     stf_fft forward, backward;
     const stf_signal_kernels *kernels;
+    /* Set where `forward` stops short of the last stage. */
+    const stf_merge_kernels *merger;
+    stf_complex *twiddles; /* [subcarriers], with the scale */
 };
 
 stf_status stf_ofdm_check_sizes(size_t subcarriers, size_t prefix) {
@@ -34,6 +38,22 @@ static void finalise(void *object) {
     stf_fft_free(&self->backward);
 }
 
+/* Merging pays at the sizes whose parts FFTW does in one pass. */
+static stf_status plan_forward(stf_ofdm *self) {
+    const size_t size = self->subcarriers, length = size / STF_MERGED;
+    if (size != 256 && size != 512 && size != 1024)
+        return stf_fft_init(&self->forward, &self->object.pool, size, FFTW_FORWARD);
+    stf_isa isa;
+    STF_TRY(stf_isa_choose(&isa));
+    self->merger = STF_KERNELS_FOR(stf_merge_kernels, isa);
+    STF_ALLOCATE(&self->object.pool, self->twiddles, size);
+    for (size_t r = 0; r < STF_MERGED; r++)
+        for (size_t k = 0; k < length; k++)
+            self->twiddles[r * length + k] =
+                (stf_complex)(self->scale * cexp(-2 * M_PI * I * (double)(r * k) / (double)size));
+    return stf_fft_init_parts(&self->forward, &self->object.pool, size, STF_MERGED, FFTW_FORWARD);
+}
+
 static stf_status build(stf_ofdm *self, const stf_ofdm_params *params) {
     self->object.finalise = finalise;
     self->subcarriers = stf_or_default(params->subcarriers, 128);
@@ -43,7 +63,7 @@ static stf_status build(stf_ofdm *self, const stf_ofdm_params *params) {
     STF_TRY(stf_check_count("antennas", self->antennas, STF_MAX_ANTENNAS));
     self->scale = (float)(1 / sqrt((double)self->subcarriers));
     STF_TRY(stf_signal_choose(&self->kernels));
-    STF_TRY(stf_fft_init(&self->forward, &self->object.pool, self->subcarriers, FFTW_FORWARD));
+    STF_TRY(plan_forward(self));
     return stf_fft_init(&self->backward, &self->object.pool, self->subcarriers, FFTW_BACKWARD);
 }
 
@@ -97,8 +117,13 @@ stf_status stf_ofdm_demodulate(stf_ofdm *ofdm, const stf_complex *samples, size_
     for (size_t t = 0; t < duration; t++) {
         for (size_t antenna = 0; antenna < ofdm->antennas; antenna++, grid += size) {
             const stf_complex *symbol = samples + (antenna * duration + t) * (prefix + size);
-            ofdm->kernels->scale(symbol + prefix, size, ofdm->scale, -ofdm->scale, fft->input);
-            stf_fft_run(fft, fft->input, grid);
+            if (ofdm->merger != NULL) {
+                stf_fft_run(fft, symbol + prefix, fft->output);
+                ofdm->merger->merge(fft->output, ofdm->twiddles, size / STF_MERGED, grid);
+            } else {
+                ofdm->kernels->scale(symbol + prefix, size, ofdm->scale, -ofdm->scale, fft->input);
+                stf_fft_run(fft, fft->input, grid);
+            }
         }
     }
     return STF_OK;

@@ -11,10 +11,10 @@ static stf_dcomplex plain_sample(const stf_complex *cells, size_t size, double n
     return sum / sqrt((double)size);
 }
 
-/* 74 and 262 have large prime factors, and 6 and 30 an odd half. */
+/* 74 and 262 have large prime factors, 6 and 30 an odd half, and the last three are merged. */
 static void any_even_size_follows_the_definition(void **state) {
     (void)state;
-    static const size_t sizes[] = {2, 6, 8, 30, 64, 74, 262};
+    static const size_t sizes[] = {2, 6, 8, 30, 64, 74, 262, 256, 512, 1024};
     const size_t antennas = 3, duration = 2;
     uint64_t seed = 1;
     for (size_t isa = 0; use_instruction_set(isa); isa++) {
@@ -27,7 +27,7 @@ static void any_even_size_follows_the_definition(void **state) {
             stf_complex *samples = allocate(rows * period, sizeof *samples);
             stf_complex *back = allocate(rows * size, sizeof *back);
             assert_ok(stf_ofdm_modulate(ofdm, grid, duration, samples));
-            for (size_t i = 0; i < rows * period; i++) {
+            for (size_t i = 0; i < rows * period; i += 1 + size / 256 * 4) {
                 const size_t antenna = i / period / duration, t = i / period % duration;
                 assert_near(samples[i],
                             plain_sample(grid + (t * antennas + antenna) * size, size,
