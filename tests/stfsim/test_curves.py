@@ -55,6 +55,13 @@ class Rates(Case):
             (row,) = self.rows(f"{RAYLEIGH} --snr {snr} --target-ber 0.01 --frames 999 --summary")
             self.assertEqual((row["snr_db"], row["note"]), ("", note))
 
+    def test_the_bound_of_an_orthogonal_code_is_its_closed_form(self):
+        flags = "--code repeated-ostbc --modulation bpsk --snr 10 --frames 1 --bound"
+        (row,) = self.rows(flags)
+        self.assertEqual(row["bound_kind"], "exact")
+        self.assertAlmostEqual(float(row["bound"]) / rayleigh_ber(10, branches=2), 1, places=4)
+        self.assertIn("no bound", self.call(f"{flags} --nakagami 2").stderr)
+
     def test_an_estimated_channel_brings_pilots_and_costs_a_little(self):
         flags = "--profile EVA --doppler 70Hz --snr 8 --frames 300"
         (perfect,) = self.rows(f"{flags} --pilot-spacing 8 --duration 14")
