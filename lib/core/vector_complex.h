@@ -33,15 +33,23 @@ STF_INLINE vcomplex vdeinterleave(vfloat low, vfloat high) {
                       __builtin_shufflevector(low, high, STF_EACH_LANE(STF_ODD))};
 }
 
+/* The samples of the lower and of the upper half of the lanes. */
+STF_INLINE vfloat vinterleave_low(vcomplex value) {
+    return __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_LOW));
+}
+
+STF_INLINE vfloat vinterleave_high(vcomplex value) {
+    return __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH));
+}
+
 /* STF_LANES adjacent samples. */
 STF_INLINE vcomplex vload_samples(const stf_complex *samples) {
     return vdeinterleave(vload(samples), vload(samples + STF_LANES / 2));
 }
 
 STF_INLINE void vstore_samples(stf_complex *samples, vcomplex value) {
-    vstore(samples, __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_LOW)));
-    vstore(samples + STF_LANES / 2,
-           __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH)));
+    vstore(samples, vinterleave_low(value));
+    vstore(samples + STF_LANES / 2, vinterleave_high(value));
 }
 
 /* Half a vector's worth of samples, interleaved. Each moves as one double, which is faster than

@@ -47,10 +47,8 @@ STF_INLINE vcomplex vfetch(const stf_complex *plane, const vplace *place) {
 STF_INLINE void vdeposit(stf_complex *plane, const vplace *place, vcomplex value) {
     const uint32_t *offset = place->offset.lane;
     if (place->adjacent) {
-        vstore(plane + offset[0],
-               __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_LOW)));
-        vstore(plane + offset[STF_LANES / 2],
-               __builtin_shufflevector(value.re, value.im, STF_EACH_LANE(STF_ZIP_HIGH)));
+        vstore(plane + offset[0], vinterleave_low(value));
+        vstore(plane + offset[STF_LANES / 2], vinterleave_high(value));
     } else {
         vscatter_samples(plane, offset, value);
     }
