@@ -2,7 +2,7 @@ project('stfcode', 'c',
   version: '1.0.0',
   meson_version: '>= 1.0.1',
   default_options: [
-    'c_std=c11', 'cpp_std=c++17', 'warning_level=2', 'buildtype=debugoptimized',
+    'c_std=c11', 'warning_level=2', 'buildtype=debugoptimized',
     'default_library=both',
   ],
 )

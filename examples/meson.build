@@ -4,6 +4,6 @@ subdir('stfmodem')
 
 # One file each; the tests run them all.
 tutorials = {}
-foreach name : ['compare_decoders', 'first_link', 'iterate', 'own_code', 'receiver']
+foreach name : ['choosing', 'compare_decoders', 'first_link', 'iterate', 'own_code', 'receiver']
   tutorials += {name: executable(name, name + '.c', dependencies: [stfcode_dep, math_dep])}
 endforeach

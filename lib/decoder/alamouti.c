@@ -72,11 +72,11 @@ stf_status stf_alamouti_plan(stf_alamouti *self, stf_decoder *decoder) {
         if (!is_alamouti(code, self->cells + 2 * copy, self->mirrored))
             return STF_OK;
 
-    const size_t count = decoder->frame->groups / STF_LANES * code->copies;
-    STF_ALLOCATE(&decoder->object.pool, self->blocks, count);
-    for (size_t i = 0; i < count; i++)
-        self->blocks[i] =
-            locate(decoder, i / code->copies * STF_LANES, self->cells + 2 * (i % code->copies));
+    const size_t batches = decoder->frame->groups / STF_LANES;
+    STF_ALLOCATE(&decoder->object.pool, self->blocks, batches * code->copies);
+    for (size_t batch = 0, i = 0; batch < batches; batch++)
+        for (size_t copy = 0; copy < code->copies; copy++)
+            self->blocks[i++] = locate(decoder, batch * STF_LANES, self->cells + 2 * copy);
     /* The kernel adds the two rows' channels instead of averaging them, which doubles the combined
      * value and quadruples the gain. */
     self->threshold = axes[0].step * (float)axes[0].size / 4 * (float)M_SQRT1_2 / 2;

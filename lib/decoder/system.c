@@ -52,16 +52,13 @@ bool stf_system_load(stf_system *self, const stf_job *job, size_t first) {
 STF_INLINE void eliminate(stf_system *self, const vfloat *target, size_t i, size_t j,
                           size_t count) {
     vfloat *rows[4], sums[4];
-#pragma GCC unroll 4
     for (size_t r = 0; r < count; r++) {
         rows[r] = self->factor + stf_triangle(i + r);
         sums[r] = i + r < self->n ? self->gram[stf_triangle(i + r) + j] : target[j];
     }
     for (size_t k = 0; k < j; k++)
-#pragma GCC unroll 4
         for (size_t r = 0; r < count; r++)
             sums[r] -= rows[r][k] * self->work[k];
-#pragma GCC unroll 4
     for (size_t r = 0; r < count; r++)
         rows[r][j] = sums[r] * self->inverse_pivots[j];
 }

@@ -5,6 +5,7 @@ if itpp_dep.found() and add_languages('cpp', native: false, required: get_option
     'decoders.cpp', 'link.cpp', 'peers.cpp', 'sphere.cpp', 'staged.cpp', 'streaming.cpp',
     'workload.cpp',
     dependencies: [stfcode_dep, itpp_dep, fftw_deps, blas_dep],
+    override_options: 'cpp_std=c++17',
   )
   benchmark('peers', peers, timeout: 300)
 endif

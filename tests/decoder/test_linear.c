@@ -58,18 +58,22 @@ static void plain_llrs(const scene *s, bool zf, float *llrs) {
         power[1] += pow(cimagf(points[p]), 2) / (double)count;
     }
     const size_t parts = power[1] > 0 ? 2 : 1;
-    for (size_t i = 0; i < s->bit_count; i++) {
-        if (i % s->group_bits == 0)
-            plain_filter(s, i / s->group_bits, power, zf, means, variances);
-        const size_t d = i % s->group_bits / width * parts;
-        double least[2] = {INFINITY, INFINITY};
+    for (size_t symbol = 0; symbol < s->groups * s->group_symbols; symbol++) {
+        if (symbol % s->group_symbols == 0)
+            plain_filter(s, symbol / s->group_symbols, power, zf, means, variances);
+        const size_t d = symbol % s->group_symbols * parts;
+        double costs[256];
         for (size_t p = 0; p < count; p++) {
-            double cost = pow(crealf(points[p]) - means[d], 2) / (2 * variances[d]);
+            costs[p] = pow(crealf(points[p]) - means[d], 2) / (2 * variances[d]);
             if (parts == 2)
-                cost += pow(cimagf(points[p]) - means[d + 1], 2) / (2 * variances[d + 1]);
-            least[p >> i % width & 1] = fmin(least[p >> i % width & 1], cost);
+                costs[p] += pow(cimagf(points[p]) - means[d + 1], 2) / (2 * variances[d + 1]);
         }
-        llrs[i] = (float)(least[1] - least[0]);
+        for (size_t b = 0; b < width; b++) {
+            double least[2] = {INFINITY, INFINITY};
+            for (size_t p = 0; p < count; p++)
+                least[p >> b & 1] = fmin(least[p >> b & 1], costs[p]);
+            *llrs++ = (float)(least[1] - least[0]);
+        }
     }
 }
 
