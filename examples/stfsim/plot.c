@@ -90,7 +90,7 @@ static void append_axes(GString *script, const axes *a) {
                            "set xlabel '%s (dB)'\nset ylabel '%s error rate'\n",
                            a->left - margin, a->right + margin, bottom, top,
                            a->by_ebn0 ? "Eb/N0" : "SNR", a->by_ser ? "Symbol" : "Bit");
-    g_string_append(script, "set logscale y\nset format y '10^{%T}'\n"
+    g_string_append(script, "set logscale y\nset format y '1e%T'\n"
                             "set grid xtics ytics linetype 1 linecolor '#dddddd'\n"
                             "set key outside right top Left reverse noenhanced spacing 1.2\n");
 }
