@@ -29,6 +29,8 @@ stf_status stf_sparse_share_rows(stf_pool *scratch, stf_sparse *a, size_t inputs
 /* One row of the product with a column of vectors. */
 STF_INLINE vfloat vsparse_row(const stf_sparse *a, size_t row, const vfloat *input) {
     const stf_term *term = a->terms + a->start[row], *end = a->terms + a->start[row + 1];
+    if (term + 1 == end)
+        return term->weight * input[term->column];
     vfloat even = {0}, odd = {0};
     for (; term + 1 < end; term += 2) {
         even += term[0].weight * input[term[0].column];

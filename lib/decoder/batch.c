@@ -25,34 +25,31 @@ stf_status stf_batch_plan(stf_batch *self, stf_decoder *decoder, bool per_copy) 
     return STF_OK;
 }
 
-typedef struct survey {
-    vfloat peak, poison; /* the second is zero unless a sample was not finite */
-} survey;
-
-STF_INLINE vcomplex inspect(survey *seen, vcomplex sample) {
-    seen->peak = vmax(seen->peak, vmax(vabs(sample.re), vabs(sample.im)));
-    seen->poison += sample.re * 0 + sample.im * 0;
+/* Adds a sample's size to a total, which a NaN or an infinity then stays in. */
+STF_INLINE vcomplex weigh(vfloat *total, vcomplex sample) {
+    *total += vabs(sample.re) + vabs(sample.im);
     return sample;
 }
 
-/* A site's channel is a running mean, which stays exact where the channel is flat. */
-STF_INLINE survey gather(stf_batch *self, const stf_job *job, size_t first, size_t tx, size_t rx) {
+/* A site's channel is a running mean, which stays exact where the channel is flat. Returns
+ * the total size of the samples. */
+STF_INLINE vfloat gather(stf_batch *self, const stf_job *job, size_t first, size_t tx, size_t rx) {
     const stf_frame *frame = self->decoder->frame;
     const size_t cells = frame->code->cells, n = frame->subcarriers;
-    survey seen = {0};
+    vfloat total = {0};
     vint changed = {0};
     for (size_t cell = 0; cell < cells; cell++) {
         const vplace y_at = vlocate(frame, first, cell, rx);
         for (size_t r = 0; r < rx; r++)
-            self->y[cell * rx + r] = inspect(&seen, vfetch(job->rx_grid + r * n, &y_at));
+            self->y[cell * rx + r] = weigh(&total, vfetch(job->rx_grid + r * n, &y_at));
 
-        const vplace h_at = vlocate(frame, first, cell, rx * tx);
+        const vplace h_at = {{voffsets(frame, first, cell, rx * tx)}, y_at.adjacent};
         const size_t site = site_of(self, cell);
         vcomplex *h = self->h + site * rx * tx;
         const float share = self->share[cell];
         if (share == 1) {
             for (size_t i = 0; i < rx * tx; i++)
-                h[i] = inspect(&seen, vfetch(job->channel + i * n, &h_at));
+                h[i] = weigh(&total, vfetch(job->channel + i * n, &h_at));
             continue;
         }
         for (size_t i = 0; i < rx * tx; i++) {
@@ -60,11 +57,11 @@ STF_INLINE survey gather(stf_batch *self, const stf_job *job, size_t first, size
             changed |= (next.re != h[i].re) | (next.im != h[i].im);
             h[i].re += (next.re - h[i].re) * share;
             h[i].im += (next.im - h[i].im) * share;
-            inspect(&seen, h[i]);
+            weigh(&total, h[i]);
         }
     }
     self->flat = !vany(changed);
-    return seen;
+    return total;
 }
 
 STF_INLINE void correlate(stf_batch *self, vfloat scale, size_t tx, size_t rx) {
@@ -97,10 +94,11 @@ STF_INLINE void correlate(stf_batch *self, vfloat scale, size_t tx, size_t rx) {
 }
 
 STF_INLINE bool load(stf_batch *self, const stf_job *job, size_t first, size_t tx, size_t rx) {
-    const survey seen = gather(self, job, first, tx, rx);
-    if (!vall(seen.poison == 0))
+    const vfloat total = gather(self, job, first, tx, rx);
+    if (!vall(vis_finite(total)))
         return false;
-    const vint exponent = (vint)vmin(vmax(seen.peak, vsplat(FLT_MIN)), vsplat(1e38F)) & 0x7f800000;
+    const vfloat mean = total / (float)(self->decoder->code->cells * rx * (tx + 1));
+    const vint exponent = (vint)vmin(vmax(mean, vsplat(FLT_MIN)), vsplat(1e38F)) & 0x7f800000;
     const vfloat scale = (vfloat)(0x7f000000 - exponent);
     correlate(self, scale, tx, rx);
 

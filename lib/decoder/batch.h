@@ -1,5 +1,5 @@
 /* A batch: one group in each lane, reduced to what every decoder starts from. Each lane is scaled
- * by a power of two that brings its largest sample near 1, so no later step needs to mind scale. */
+ * by a power of two that brings its samples near 1, so no later step needs to mind scale. */
 #ifndef STF_DECODER_BATCH_H
 #define STF_DECODER_BATCH_H
 

@@ -179,7 +179,8 @@ static stf_status run(stf_decoder *decoder, stf_job job) {
         return STF_OK;
     STF_TRY(check_grid(decoder->frame, "rx_grid", rx_grid, decoder->params.rx));
     STF_TRY(check_grid(decoder->frame, "channel", channel, decoder->params.rx * decoder->code->tx));
-    return STF_FAIL(STF_ERROR_NOT_FINITE, "the channel is too large to add up in single precision");
+    return STF_FAIL(STF_ERROR_NOT_FINITE,
+                    "rx_grid and channel are too large to add up in single precision");
 }
 
 stf_status stf_decoder_decode(stf_decoder *decoder, const stf_complex *rx_grid,

@@ -16,20 +16,25 @@ typedef struct vplace {
 
 #define STF_HALF_START(lane) ((lane) & (STF_LANES / 2))
 
-STF_INLINE vplace vplace_at(vuint offset) {
-    const vuint start = offset - (vuint)vlane_numbers();
-    return (vplace){
-        {offset},
-        vall(start == __builtin_shufflevector(start, start, STF_EACH_LANE(STF_HALF_START)))};
+/* The lanes that equal the first of their half. */
+STF_INLINE vint vlike_first(vuint x) {
+    return x == __builtin_shufflevector(x, x, STF_EACH_LANE(STF_HALF_START));
 }
 
 /* One cell of the groups from `first` on, in the first of a grid's `planes` (antennas, or pairs
  * of them). The other planes follow at multiples of frame->subcarriers. */
+STF_INLINE vuint voffsets(const stf_frame *frame, size_t first, size_t cell, size_t planes) {
+    const size_t index = cell * frame->padded_groups + first;
+    return (vuint)vload(frame->cell_time + index) * (uint32_t)(planes * frame->subcarriers) +
+           (vuint)vload(frame->cell_subcarrier + index);
+}
+
+/* The same, with whether the lanes are adjacent, which holds for any number of planes. */
 STF_INLINE vplace vlocate(const stf_frame *frame, size_t first, size_t cell, size_t planes) {
     const size_t index = cell * frame->padded_groups + first;
-    return vplace_at((vuint)vload(frame->cell_time + index) *
-                         (uint32_t)(planes * frame->subcarriers) +
-                     (vuint)vload(frame->cell_subcarrier + index));
+    const vuint start = (vuint)vload(frame->cell_subcarrier + index) - (vuint)vlane_numbers();
+    return (vplace){{voffsets(frame, first, cell, planes)},
+                    vall(vlike_first(start) & vlike_first((vuint)vload(frame->cell_time + index)))};
 }
 
 /* The group in each lane. Lanes past the frame's end repeat earlier ones. */
