@@ -20,7 +20,7 @@ typedef struct stf_sparse {
 stf_status stf_sparse_from_matrix(stf_pool *pool, const stf_matrix *a, stf_sparse *result);
 
 /* Makes each row that equals an earlier one, or its negative, a single term: of column
- * `inputs` + that row. The matrix must then write its output right behind its input. */
+ * `inputs` + that row. The matrix must then write its output there, behind its input. */
 stf_status stf_sparse_share_rows(stf_pool *scratch, stf_sparse *a, size_t inputs);
 
 #ifdef STF_LANES

@@ -4,9 +4,19 @@ stf_status stf_cells_plan(stf_cells *self, stf_decoder *decoder) {
     stf_pool *pool = &decoder->object.pool;
     const size_t tx = decoder->code->tx, cells = decoder->code->cells;
     STF_ALLOCATE(pool, self->work, tx);
-    STF_ALLOCATE(pool, self->inverses, cells * tx * tx);
+    self->filled = cells * tx * tx;
+    STF_ALLOCATE(pool, self->inverses, self->filled + 2 * decoder->dimensions);
     STF_ALLOCATE(pool, self->steps, 2 * cells * tx);
     return stf_batch_plan(&self->batch, decoder, false);
+}
+
+stf_status stf_cells_plan_forms(stf_cells *self, stf_decoder *decoder, stf_pool *scratch,
+                                const stf_matrix *u, const stf_matrix *v, stf_cell_forms *forms) {
+    const size_t start = self->filled;
+    self->filled += decoder->dimensions;
+    forms->values = self->inverses + start;
+    STF_TRY(stf_plan_forms(decoder, scratch, (stf_forms){u, v, .diagonal = true}, &forms->map));
+    return stf_sparse_share_rows(scratch, &forms->map, start);
 }
 
 /* Entry (a, b) of a Hermitian matrix in the layout of forms.h. */
@@ -45,7 +55,7 @@ STF_INLINE void invert(const vfloat *q, vfloat ridge, size_t tx, vcomplex *v, vf
 STF_INLINE void solve(stf_cells *self, const vfloat *means, size_t tx) {
     const size_t cells = self->batch.sites;
     vcomplex *residual = self->work;
-    vfloat gain = {0}, spread = {0};
+    vfloat gain = {0};
     for (size_t cell = 0; cell < cells; cell++) {
         const vfloat *q = self->batch.gram + cell * tx * tx;
         vfloat *c = self->inverses + cell * tx * tx;
@@ -68,11 +78,9 @@ STF_INLINE void solve(stf_cells *self, const vfloat *means, size_t tx) {
             self->steps[at + 2 * a] = sum.re;
             self->steps[at + 2 * a + 1] = sum.im;
             gain += trace;
-            spread += c[a * tx + a];
         }
     }
     self->gain = gain / (float)(cells * tx);
-    self->spread = spread / (float)(cells * tx);
 }
 
 void stf_cells_solve(stf_cells *self, vfloat ridge, const vfloat *means) {

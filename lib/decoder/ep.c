@@ -3,8 +3,8 @@
  * only what it added, damped.
  *
  * Small codes keep a variance for each dimension and solve the normal equations. Large isometric
- * ones keep a single variance, which the code leaves as it is, so the linear step stays in the
- * cells (Rangan, Schniter and Fletcher, "Vector approximate message passing"). */
+ * ones give the linear step a single variance, which the code leaves as it is, so that step stays
+ * in the cells (Rangan, Schniter and Fletcher, "Vector approximate message passing"). */
 #include "core/vector_math.h"
 #include "decoder/cells.h"
 #include "decoder/system.h"
@@ -17,7 +17,7 @@ enum {
 
 /* In a group of finite size the linear step is too sure of itself, and an early mistake would lock
  * in. These were chosen by simulation, on codes of 8 to 512 dimensions. */
-static const float trust = 0.65F;    /* the share of its weight that the alphabets are given */
+static const float trust = 0.6F;     /* the share of its weight that the alphabets are given */
 static const float damping = 0.9F;   /* the share of an update that is taken */
 static const float most_kept = 0.9F; /* caps how far an alphabet's answer only echoes its input */
 
@@ -26,8 +26,9 @@ typedef struct state {
     stf_system system;
     stf_cells cells;
     stf_way_back way_back;
-    float stretch;     /* GᵀG = stretch · I */
-    float least_doubt; /* no decision is taken as final */
+    stf_cell_forms spreads; /* the forms Gᵀ C G */
+    float stretch;          /* GᵀG = stretch · I */
+    float least_doubt;      /* no decision is taken as final */
     stf_output output;
 
     stf_belief *estimates;     /* [dimension]: from the linear step */
@@ -53,6 +54,9 @@ static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {
         self->stretch = (float)code->cells / (float)code->symbols;
         STF_TRY(stf_cells_plan(&self->cells, decoder));
         STF_TRY(stf_plan_way_back(decoder, scratch, stf_matrix_transpose, &self->way_back));
+        const stf_matrix *columns = &self->way_back.product;
+        STF_TRY(
+            stf_cells_plan_forms(&self->cells, decoder, scratch, columns, columns, &self->spreads));
         STF_ALLOCATE(pool, self->inputs, 2 * code->symbols);
         STF_ALLOCATE(pool, self->between, code->stages[0].rows);
         STF_ALLOCATE(pool, self->encoded, code->map.rows);
@@ -68,32 +72,47 @@ static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {
     return stf_output_plan(&self->output, decoder);
 }
 
+/* Two levels ±a, with the log-odds L between them, have the mean a tanh(L/2). */
+STF_INLINE void weigh_two_levels(state *self, size_t i, float a) {
+    const vfloat odds = 4 * a * self->estimates[i].weight * self->estimates[i].mean;
+    const vfloat less = vexp(vmax(-vabs(odds), vsplat(-30))), share = a / (1 + less);
+    self->means[i] = (vfloat)((vint)((1 - less) * share) | ((vint)odds & INT32_MIN));
+    self->variances[i] = 4 * less * share * share;
+}
+
+static void weigh_points(state *self, size_t unit, const stf_alphabet *alphabet) {
+    const size_t width = alphabet->dimensions;
+    vfloat least = vsplat(INFINITY), total = {0};
+    for (size_t p = 0; p < alphabet->size; p++) {
+        self->costs[p] = vpoint_cost(&self->output, unit, p, self->estimates + unit * width);
+        least = vmin(least, self->costs[p]);
+    }
+    for (size_t p = 0; p < alphabet->size; p++)
+        total += self->costs[p] = vexp(vmax(least - self->costs[p], vsplat(-30)));
+    const vfloat share = 1 / total;
+    for (size_t part = 0; part < width; part++) {
+        const float *values = part == 0 ? alphabet->x : alphabet->y;
+        vfloat mean = {0}, variance = {0};
+        for (size_t p = 0; p < alphabet->size; p++)
+            mean += self->costs[p] * values[p];
+        mean *= share;
+        for (size_t p = 0; p < alphabet->size; p++)
+            variance += self->costs[p] * (values[p] - mean) * (values[p] - mean);
+        self->means[unit * width + part] = mean;
+        self->variances[unit * width + part] = variance * share;
+    }
+}
+
 /* The mean and variance of each dimension, given its estimate, its alphabet and the priors. */
 static void weigh_alphabets(const stf_decoder *decoder, state *self) {
-    const size_t width = stf_unit_width(decoder);
     for (size_t i = 0; i < decoder->dimensions; i++)
         self->estimates[i].weight *= trust;
     for (size_t unit = 0; unit < decoder->units; unit++) {
         const stf_alphabet *alphabet = stf_alphabet_of(decoder, unit);
-        vfloat least = vsplat(INFINITY), total = {0};
-        for (size_t p = 0; p < alphabet->size; p++) {
-            self->costs[p] = vpoint_cost(&self->output, unit, p, self->estimates + unit * width);
-            least = vmin(least, self->costs[p]);
-        }
-        for (size_t p = 0; p < alphabet->size; p++)
-            total += self->costs[p] = vexp(vmax(least - self->costs[p], vsplat(-30)));
-        const vfloat share = 1 / total;
-        for (size_t part = 0; part < width; part++) {
-            const float *values = part == 0 ? alphabet->x : alphabet->y;
-            vfloat mean = {0}, variance = {0};
-            for (size_t p = 0; p < alphabet->size; p++)
-                mean += self->costs[p] * values[p];
-            mean *= share;
-            for (size_t p = 0; p < alphabet->size; p++)
-                variance += self->costs[p] * (values[p] - mean) * (values[p] - mean);
-            self->means[unit * width + part] = mean;
-            self->variances[unit * width + part] = variance * share;
-        }
+        if (alphabet->size == 2 && alphabet->step != 0 && self->output.job->priors == NULL)
+            weigh_two_levels(self, unit, alphabet->x[1]);
+        else
+            weigh_points(self, unit, alphabet);
     }
 }
 
@@ -145,25 +164,29 @@ static void iterate_in_cells(const stf_decoder *decoder, state *self) {
     for (size_t pass = 1;; pass++) {
         stf_cells_solve(cells, cells->batch.noise / doubt, self->guesses);
         const vfloat over_gain = vinvert(cells->gain);
-        const vfloat weight = cells->gain * vinvert(cells->spread) / (2 * cells->batch.noise);
         vfloat *observed = cells->steps;
         for (size_t i = 0; i < outputs; i++)
             observed[i] = self->guesses[i] + observed[i] * over_gain;
         vgo_back(&self->way_back, observed, self->between, self->means);
+        const vfloat *spreads = stf_cells_evaluate(cells, &self->spreads);
+        const vfloat sureness =
+            cells->gain * self->stretch * self->stretch / (2 * cells->batch.noise);
         for (size_t i = 0; i < n; i++)
             self->estimates[i] =
-                (stf_belief){self->means[i] / self->stretch, weight * self->stretch};
+                (stf_belief){self->means[i] * (1 / self->stretch), sureness * vinvert(spreads[i])};
         if (pass == decoder->params.iterations)
             return;
 
         weigh_alphabets(decoder, self);
-        encode_means(decoder, self);
-        vfloat variance = {0};
-        for (size_t i = 0; i < n; i++)
+        vfloat variance = {0}, slope = {0};
+        for (size_t i = 0; i < n; i++) {
             variance += self->variances[i];
+            slope += self->variances[i] * self->estimates[i].weight;
+        }
         variance *= to_cells;
-        const vfloat kept = vmin(2 * trust * weight * variance, vsplat(most_kept)),
-                     boost = 1 / (1 - kept);
+        const vfloat kept = vmin(2 * slope / (float)outputs, vsplat(most_kept));
+        encode_means(decoder, self);
+        const vfloat boost = 1 / (1 - kept);
         for (size_t i = 0; i < outputs; i++)
             self->guesses[i] +=
                 damping * ((self->encoded[i] - kept * observed[i]) * boost - self->guesses[i]);

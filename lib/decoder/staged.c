@@ -10,7 +10,7 @@
 typedef struct state {
     stf_cells cells;
     stf_way_back way_back;
-    stf_sparse losses, variances; /* the forms P C G and P C Pᵀ */
+    stf_cell_forms losses, variances; /* the forms P C G and P C Pᵀ */
     vfloat *between, *means;
     stf_belief *estimates;
     stf_output output;
@@ -28,10 +28,8 @@ static stf_status plan(stf_decoder *decoder, stf_pool *scratch) {
     stf_matrix columns;
     STF_TRY(stf_matrix_transpose(scratch, &decoder->code->map, &columns));
     stf_keep_dimensions(decoder, &columns);
-    STF_TRY(stf_plan_forms(decoder, scratch, (stf_forms){back, &columns, .diagonal = true},
-                           &self->losses));
-    STF_TRY(stf_plan_forms(decoder, scratch, (stf_forms){back, back, .diagonal = true},
-                           &self->variances));
+    STF_TRY(stf_cells_plan_forms(&self->cells, decoder, scratch, back, &columns, &self->losses));
+    STF_TRY(stf_cells_plan_forms(&self->cells, decoder, scratch, back, back, &self->variances));
     STF_ALLOCATE(pool, self->between, self->way_back.step[0].rows);
     STF_ALLOCATE(pool, self->means, decoder->dimensions);
     STF_ALLOCATE(pool, self->estimates, decoder->dimensions);
@@ -43,17 +41,16 @@ static void remove_bias(const stf_decoder *decoder, state *self) {
     const bool weighs = stf_output_weighs(&self->output);
     /* The sign of a two-level axis is the same at any gain. */
     const bool scale_matters = weighs || decoder->constellation->alphabets[0].size > 2;
+    const vfloat *losses = scale_matters ? stf_cells_evaluate(cells, &self->losses) : NULL;
+    const vfloat *variances = weighs ? stf_cells_evaluate(cells, &self->variances) : NULL;
     for (size_t i = 0; i < decoder->dimensions; i++) {
         self->estimates[i].mean = self->means[i];
         if (!scale_matters)
             continue;
-        const vfloat gain = vmax(1 - cells->ridge * vsparse_row(&self->losses, i, cells->inverses),
-                                 vsplat(STF_LEAST_RIDGE));
+        const vfloat gain = vmax(1 - cells->ridge * losses[i], vsplat(STF_LEAST_RIDGE));
         self->estimates[i].mean /= gain;
         if (weighs)
-            self->estimates[i].weight = gain *
-                                        vinvert(vsparse_row(&self->variances, i, cells->inverses)) /
-                                        (2 * cells->batch.noise);
+            self->estimates[i].weight = gain * vinvert(variances[i]) / (2 * cells->batch.noise);
     }
 }
 

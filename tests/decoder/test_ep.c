@@ -21,6 +21,26 @@ static void one_pass_is_mmse(void **state) {
     scene_close(&s);
 }
 
+/* Without priors, two-level axes take a closed form. */
+static void priors_of_zero_change_nothing(void **state) {
+    (void)state;
+    scene s;
+    scene_open(&s, (recipe){STF_FAMILY_LD, .spread = 3, .blocks = 3,
+                            .modulation = STF_MODULATION_8QAM, .rx = 2});
+    scene_draw(&s, 10, &(uint64_t){1});
+    float *zeros = allocate(s.bit_count, sizeof *zeros);
+    for (size_t isa = 0; use_instruction_set(isa); isa++) {
+        float *expected = scene_decode_soft(&s, STF_ALGORITHM_EP, DEFAULTS, zeros);
+        float *llrs = scene_decode_soft(&s, STF_ALGORITHM_EP, DEFAULTS, NULL);
+        for (size_t i = 0; i < s.bit_count; i++)
+            assert_near(llrs[i], expected[i], 1e-3 * (1 + fabsf(expected[i])));
+        free(llrs);
+        free(expected);
+    }
+    free(zeros);
+    scene_close(&s);
+}
+
 static void check_gain(recipe what, double snr_db, stf_algorithm rival, size_t factor) {
     scene s;
     scene_open(&s, what);
@@ -82,6 +102,7 @@ static void it_serves_a_code_below_full_rate_with_one_antenna(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_pass_is_mmse),
+        cmocka_unit_test(priors_of_zero_change_nothing),
         cmocka_unit_test(it_beats_the_linear_decoders),
         cmocka_unit_test(it_has_no_floor),
         cmocka_unit_test(it_serves_a_code_below_full_rate_with_one_antenna),
