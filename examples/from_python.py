@@ -59,7 +59,7 @@ def main() -> int:
         y = np.einsum("trak,tak->trk", h, x) + np.sqrt(n0) * gaussians(2, 2, 128)
         y, h = np.ascontiguousarray(y, np.complex64), np.ascontiguousarray(h, np.complex64)
         call("decoder_decode", decoder, y, h, c_double(n0), decoded)
-        errors += np.count_nonzero(decoded != bits)
+        errors += int(np.count_nonzero(decoded != bits))
 
     library.stf_decoder_destroy(decoder)
     library.stf_frame_destroy(frame)
