@@ -28,6 +28,9 @@ endif
 
 # Kernels count on fused multiplies, and on loops of a known short length being written out.
 kernel_args = cc.get_supported_arguments('-ffp-contract=fast', '-fpeel-loops')
+if get_option('b_sanitize') != 'none'
+  kernel_args += '-DSTF_SANITIZED'
+endif
 kernel_libs = []
 foreach name, flags : instruction_sets
   kernel_libs += static_library('kernels_' + name, kernel_sources,

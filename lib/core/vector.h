@@ -26,7 +26,13 @@
 /* The name of this instruction set's copy of a symbol. */
 #define STF_KERNEL(name) STF_JOIN(name, STF_ISA)
 
+/* Kernels specialise a function by inlining it with constant arguments. Builds for debugging would
+ * only take longer to compile. */
+#if defined(__OPTIMIZE__) && !defined(STF_SANITIZED)
 #define STF_INLINE static inline __attribute__((always_inline))
+#else
+#define STF_INLINE static inline
+#endif
 
 #define STF_VECTOR __attribute__((vector_size(4 * STF_LANES)))
 typedef float vfloat STF_VECTOR;

@@ -45,7 +45,7 @@ static void plain_filter(const scene *s, size_t group, const double *power, bool
     }
 }
 
-static void plain_llrs(const scene *s, bool zf, float *llrs) {
+static void plain_llrs(const scene *s, size_t group, bool zf, float *llrs) {
     const size_t width = stf_constellation_bits(s->constellation), count = (size_t)1 << width;
     stf_complex points[256];
     double power[2] = {0}, means[MOST] = {0}, variances[MOST] = {0};
@@ -58,10 +58,8 @@ static void plain_llrs(const scene *s, bool zf, float *llrs) {
         power[1] += pow(cimagf(points[p]), 2) / (double)count;
     }
     const size_t parts = power[1] > 0 ? 2 : 1;
-    for (size_t symbol = 0; symbol < s->groups * s->group_symbols; symbol++) {
-        if (symbol % s->group_symbols == 0)
-            plain_filter(s, symbol / s->group_symbols, power, zf, means, variances);
-        const size_t d = symbol % s->group_symbols * parts;
+    plain_filter(s, group, power, zf, means, variances);
+    for (size_t d = 0; d < parts * s->group_symbols; d += parts) {
         double costs[256];
         for (size_t p = 0; p < count; p++) {
             costs[p] = pow(crealf(points[p]) - means[d], 2) / (2 * variances[d]);
@@ -82,7 +80,8 @@ static void check(recipe what, stf_algorithm algorithm, uint64_t seed) {
     scene_open(&s, what);
     scene_draw(&s, 9, &seed);
     float *expected = allocate(s.bit_count, sizeof *expected);
-    plain_llrs(&s, algorithm == STF_ALGORITHM_ZF, expected);
+    for (size_t group = 0; group < s.groups; group++)
+        plain_llrs(&s, group, algorithm == STF_ALGORITHM_ZF, expected + group * s.group_bits);
     for (size_t isa = 0; use_instruction_set(isa); isa++) {
         float *llrs = scene_decode_soft(&s, algorithm, DEFAULTS, NULL);
         uint8_t *bits = scene_decode(&s, algorithm, DEFAULTS);
