@@ -1,11 +1,9 @@
 #include "core/bounds.h"
 #include "frame/lanes.h"
 
-static bool encode(const stf_frame *shared, const stf_complex *symbols, stf_complex *tx_grid) {
-    /* Copies, which the compiler knows that no store to the grid can change. */
-    const stf_frame own_frame = *shared, *frame = &own_frame;
-    const stf_code own_code = *shared->code, *code = &own_code;
-    const stf_sparse last = shared->stages[code->stage_count - 1];
+static bool encode(const stf_frame *frame, const stf_complex *symbols, stf_complex *tx_grid) {
+    const stf_code *code = frame->code;
+    const stf_sparse last = frame->stages[code->stage_count - 1];
     const size_t subcarriers = frame->subcarriers;
     /* On the stack, as threads share a frame. */
     vfloat parts[2 * STF_MAX_GROUP_SYMBOLS], mixed[2 * STF_MAX_GROUP_SYMBOLS];
@@ -21,7 +19,7 @@ static bool encode(const stf_frame *shared, const stf_complex *symbols, stf_comp
             parts[2 * q + 1] = symbol.im;
         }
         if (code->stage_count > 1)
-            vsparse_apply(shared->stages, parts, mixed);
+            vsparse_apply(frame->stages, parts, mixed);
         for (size_t cell = 0, row = 0; cell < code->cells; cell++) {
             const vplace place = vlocate(frame, first, cell, code->tx);
             for (size_t antenna = 0; antenna < code->tx; antenna++, row += 2)
