@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    MAX_TERMS = 1 << 23
+    MAX_TERMS = 1 << 25
 };
 static const double max_products = 1 << 29;
 

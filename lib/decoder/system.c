@@ -15,11 +15,6 @@ stf_status stf_system_plan(stf_system *self, stf_decoder *decoder, stf_pool *scr
                            bool per_copy) {
     stf_pool *pool = &decoder->object.pool;
     const size_t n = self->n = decoder->dimensions;
-    if (n > STF_MAX_DIMENSIONS)
-        return STF_FAIL(STF_ERROR_LIMIT,
-                        "a group has %zu real unknowns, and the limit for %s on this code is %d; "
-                        "try staged, or a smaller group",
-                        n, stf_algorithm_name(decoder->algorithm), STF_MAX_DIMENSIONS);
     self->paired = n == decoder->code->map.columns && is_complex_linear(&decoder->code->map);
     STF_TRY(stf_batch_plan(&self->batch, decoder, per_copy));
     STF_TRY(stf_plan_way_back(decoder, scratch, stf_matrix_transpose, &self->way_back));

@@ -3,10 +3,11 @@
 #ifndef STF_DECODER_SYSTEM_H
 #define STF_DECODER_SYSTEM_H
 
+#include "core/bounds.h"
 #include "decoder/output.h"
 
 enum {
-    STF_MAX_DIMENSIONS = 512
+    STF_MAX_DIMENSIONS = 2 * STF_MAX_GROUP_SYMBOLS
 };
 
 typedef struct stf_system {

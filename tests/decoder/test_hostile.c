@@ -163,6 +163,16 @@ static void dead_antennas_do_not_make_the_search_explode(void **state) {
     scene_close(&s);
 }
 
+static void a_group_of_640_unknowns_is_solved_whole(void **state) {
+    (void)state;
+    scene s;
+    scene_open(&s, (recipe){STF_FAMILY_DLD, .tx = 5, .spread = 8, .blocks = 8,
+                            .modulation = STF_MODULATION_QPSK, .rx = 6, .groups = 1});
+    scene_draw(&s, 25, &(uint64_t){1});
+    assert_int_equal(scene_errors(&s, STF_ALGORITHM_KBEST, DEFAULTS), 0);
+    scene_close(&s);
+}
+
 static void refuses(recipe what, stf_algorithm algorithm, stf_decoder_params params,
                     stf_status status, const char *words) {
     scene s;
@@ -181,6 +191,8 @@ static void impossible_decoders_are_refused_with_the_rule(void **state) {
     const recipe plain = {.modulation = STF_MODULATION_QPSK};
     const recipe large = {STF_FAMILY_DLD, .tx = 5, .spread = 8, .blocks = 8,
                           .modulation = STF_MODULATION_QPSK};
+    const recipe dense = {STF_FAMILY_DIAGONAL, .tx = 1, .spread = 512,
+                          .modulation = STF_MODULATION_QPSK};
     refuses(plain, STF_ALGORITHM_ZF, DEFAULTS, STF_ERROR_UNSUPPORTED, "add receive antennas");
     refuses(plain, STF_ALGORITHM_SIMPLIFIED, DEFAULTS, STF_ERROR_UNSUPPORTED, "block code");
     refuses(plain, (stf_algorithm)8, DEFAULTS, STF_ERROR_ARGUMENT, "algorithm 8");
@@ -188,7 +200,7 @@ static void impossible_decoders_are_refused_with_the_rule(void **state) {
     refuses(plain, STF_ALGORITHM_ML, (stf_decoder_params){.llr_clip = -1}, STF_ERROR_ARGUMENT,
             "llr_clip");
     refuses(large, STF_ALGORITHM_EXHAUSTIVE, DEFAULTS, STF_ERROR_LIMIT, "2^640");
-    refuses(large, STF_ALGORITHM_ML, DEFAULTS, STF_ERROR_LIMIT, "640 real unknowns");
+    refuses(dense, STF_ALGORITHM_ML, DEFAULTS, STF_ERROR_LIMIT, "too large and dense");
 }
 
 static void bad_arguments_are_named(void **state) {
@@ -221,6 +233,7 @@ int main(void) {
         cmocka_unit_test(a_nan_or_infinity_is_named),
         cmocka_unit_test(ml_solves_three_antennas_and_a_singular_channel),
         cmocka_unit_test(dead_antennas_do_not_make_the_search_explode),
+        cmocka_unit_test(a_group_of_640_unknowns_is_solved_whole),
         cmocka_unit_test(impossible_decoders_are_refused_with_the_rule),
         cmocka_unit_test(bad_arguments_are_named),
     };
