@@ -25,7 +25,7 @@ typedef struct run {
     size_t threads;
     report *report;
     json_t *checkpoint;
-    double next_save;
+    double next_save, save_seconds;
     int signal;
 
     /* Of the curve that is open. */
@@ -87,7 +87,10 @@ static bool save_checkpoint(run *r, GError **error) {
     const double start = now();
     const char *path = settings_text(r->settings, "checkpoint");
     const bool saved = checkpoint_save(path, r->checkpoint, r->curves, error);
-    r->next_save = now() + fmax(checkpoint_seconds, 100 * (now() - start));
+    /* A slow disk gets 1% of the time, but one stall must not put the next save off for long. */
+    const double seconds = now() - start;
+    r->next_save = now() + fmax(checkpoint_seconds, 100 * fmin(seconds, r->save_seconds));
+    r->save_seconds = seconds;
     return saved;
 }
 
