@@ -35,6 +35,7 @@ kernel_libs = []
 foreach name, flags : instruction_sets
   kernel_libs += static_library('kernels_' + name, kernel_sources,
     c_args: [lib_args, kernel_args, flags, '-DSTF_ISA=' + name],
+    c_pch: name == 'baseline' ? [] : 'pch/intrinsics.h',
     include_directories: lib_include,
     gnu_symbol_visibility: 'hidden',
     pic: true,
