@@ -1,5 +1,6 @@
-/* The channel on grids. A response is gains × steering matrix. Each tile of the band has the first
- * tile's steering, turned by one angle for each path, so the table stays in cache at any size. */
+/* The channel on grids. A response is gains × steering matrix. Each tile of the band has the same
+ * steering about its centre, turned by one angle for each path, so the table stays in cache at any
+ * size. */
 #include "channel/fader.h"
 
 #include "core/bounds.h"
@@ -13,6 +14,7 @@
 enum {
     TILE = 256,
     ROW = TILE + STF_CHANNEL_PADDING,
+    MIRROR_STEP = 2 * STF_CHANNEL_PADDING,
     /* From here on CBLAS is faster than our kernel; on small products it takes twice as long. */
     BLAS_PAIRS = 64,
     BLAS_PATHS = 20,
@@ -24,7 +26,7 @@ struct stf_channel {
     size_t duration;
     size_t hold; /* OFDM symbols that share a response */
     stf_fader fader;
-    stf_rows steering;   /* a row for each path, over the first tile */
+    stf_rows steering;   /* a row for each path, over one tile */
     stf_complex *turns;  /* [tiles][paths] */
     stf_complex *turned; /* [rx][tx][paths]: the gains, turned for one tile */
 };
@@ -33,21 +35,22 @@ static stf_status make_steering(stf_channel *self) {
     const stf_channel_model *model = self->model;
     const size_t paths = model->profile->count, tiles = (model->subcarriers + TILE - 1) / TILE;
     const size_t length = stf_min(model->subcarriers, TILE);
+    const double centre = (double)(length - 1) / 2;
     stf_pool *pool = &self->object.pool;
     stf_complex *table;
     self->steering.count = paths;
     STF_ALLOCATE(pool, table, paths * ROW);
     STF_ALLOCATE(pool, self->steering.rows, paths);
-    STF_ALLOCATE(pool, self->turns, tiles * paths);
-    STF_ALLOCATE(pool, self->turned, self->fader.count);
+    STF_ALLOCATE(pool, self->turns, tiles * paths + STF_CHANNEL_PADDING);
+    STF_ALLOCATE(pool, self->turned, self->fader.count + STF_CHANNEL_PADDING);
     for (size_t l = 0; l < paths; l++) {
         stf_complex *row = table + l * ROW;
         for (size_t n = 0; n < length; n++)
-            row[n] = (stf_complex)stf_model_steering(model, l, stf_model_offset(model, n));
+            row[n] = (stf_complex)stf_model_steering(model, l, (double)n - centre);
         self->steering.rows[l] = row;
         for (size_t tile = 0; tile < tiles; tile++)
-            self->turns[tile * paths + l] =
-                (stf_complex)stf_model_steering(model, l, (double)(tile * TILE));
+            self->turns[tile * paths + l] = (stf_complex)stf_model_steering(
+                model, l, stf_model_offset(model, tile * TILE) + centre);
     }
     return STF_OK;
 }
@@ -88,8 +91,9 @@ size_t stf_channel_cells(const stf_channel *channel) {
 
 static const stf_complex *turn_gains(stf_channel *self, const stf_complex *gains, size_t tile) {
     const size_t paths = self->steering.count;
+    const size_t length = stf_round_up(paths, STF_MAX_LANES / 2); /* whole vectors are quicker */
     for (size_t first = 0; first < self->fader.count; first += paths)
-        self->fader.kernels->multiply(gains + first, self->turns + tile * paths, 1, paths,
+        self->fader.kernels->multiply(gains + first, self->turns + tile * paths, 1, 0, length,
                                       self->turned + first);
     return self->turned;
 }
@@ -97,37 +101,63 @@ static const stf_complex *turn_gains(stf_channel *self, const stf_complex *gains
 static void steer(const stf_channel *self, const stf_complex *gains, size_t length,
                   stf_complex *h) {
     const size_t pairs = self->model->rx * self->model->tx, paths = self->steering.count;
+    const size_t subcarriers = self->model->subcarriers;
     const stf_complex one = 1, zero = 0;
     if (pairs >= BLAS_PAIRS && paths >= BLAS_PATHS)
         cblas_cgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (int)pairs, (int)length, (int)paths,
                     &one, gains, (int)paths, self->steering.rows[0], ROW, &zero, h,
-                    (int)self->model->subcarriers);
+                    (int)subcarriers);
+    else if (length == stf_min(subcarriers, TILE) && length % MIRROR_STEP == 0)
+        self->fader.kernels->combine_mirrored(gains, pairs, &self->steering, length, h,
+                                              subcarriers);
     else
-        self->fader.kernels->combine(gains, pairs, &self->steering, length, h,
-                                     self->model->subcarriers);
+        self->fader.kernels->combine(gains, pairs, &self->steering, length, h, subcarriers);
 }
 
-/* Writes OFDM symbol `symbol` of a frame's response, after those before it, and returns it. */
-static const stf_complex *respond(stf_channel *self, size_t symbol, stf_complex *response) {
+/* A frame's arrays. The grids are NULL if only the response is wanted. */
+typedef struct grids {
+    stf_complex *response;
+    const stf_complex *tx;
+    stf_complex *rx;
+} grids;
+
+/* Fades one tile of the OFDM symbols from `start` to `end`, which share their gains, while its
+ * response is in cache. Says whether the result is finite. */
+static bool fade_tile(stf_channel *self, const stf_complex *gains, size_t tile, size_t start,
+                      size_t end, const grids *g) {
+    const size_t tx = self->model->tx, rx = self->model->rx, n = self->model->subcarriers;
+    const size_t first = tile * TILE, length = stf_min(n - first, TILE);
+    stf_complex *h = g->response + start * rx * tx * n + first;
+    steer(self, turn_gains(self, gains, tile), length, h);
+    bool finite = true;
+    for (size_t t = start; t < end; t++) {
+        for (size_t pair = 0; t > start && pair < rx * tx; pair++)
+            memcpy(h + ((t - start) * rx * tx + pair) * n, h + pair * n, length * sizeof *h);
+        for (size_t r = 0; g->tx != NULL && r < rx; r++)
+            finite &= self->fader.kernels->multiply(h + r * tx * n, g->tx + t * tx * n + first, tx,
+                                                    n, length, g->rx + (t * rx + r) * n + first);
+    }
+    return finite;
+}
+
+static bool fade(stf_channel *self, uint64_t frame, const grids *g) {
     const stf_channel_model *model = self->model;
-    const size_t pairs = model->rx * model->tx, subcarriers = model->subcarriers;
-    stf_complex *h = response + symbol * pairs * subcarriers;
-    if (symbol % self->hold != 0)
-        return memcpy(h, h - pairs * subcarriers, pairs * subcarriers * sizeof *h);
-    const stf_complex *gains =
-        stf_fader_gains(&self->fader, (uint64_t)symbol * stf_model_period(model));
-    for (size_t first = 0; first < subcarriers; first += TILE)
-        steer(self, first == 0 ? gains : turn_gains(self, gains, first / TILE),
-              stf_min(subcarriers - first, TILE), h + first);
-    return h;
+    stf_fader_start(&self->fader, frame);
+    bool finite = true;
+    for (size_t start = 0, end; start < self->duration; start = end) {
+        end = start + stf_min(self->hold, self->duration - start);
+        const stf_complex *gains =
+            stf_fader_gains(&self->fader, (uint64_t)start * stf_model_period(model));
+        for (size_t tile = 0; tile * TILE < model->subcarriers; tile++)
+            finite &= fade_tile(self, gains, tile, start, end, g);
+    }
+    return finite;
 }
 
 stf_status stf_channel_response(stf_channel *channel, uint64_t frame, stf_complex *response) {
     STF_REQUIRE(channel);
     STF_REQUIRE(response);
-    stf_fader_start(&channel->fader, frame);
-    for (size_t symbol = 0; symbol < channel->duration; symbol++)
-        respond(channel, symbol, response);
+    fade(channel, frame, &(grids){response});
     return STF_OK;
 }
 
@@ -144,21 +174,11 @@ stf_status stf_channel_apply(stf_channel *channel, uint64_t frame, const stf_com
     STF_REQUIRE(response);
     float deviation;
     STF_TRY(stf_noise_deviation(n0, &deviation));
-    const size_t tx = channel->model->tx, rx = channel->model->rx;
-    const size_t subcarriers = channel->model->subcarriers;
-    stf_fader *fader = &channel->fader;
-    stf_fader_start(fader, frame);
-    stf_random noise = {fader->seed, frame, STF_PURPOSE_NOISE, 0};
-    for (size_t symbol = 0; symbol < channel->duration; symbol++) {
-        const stf_complex *h = respond(channel, symbol, response);
-        const stf_complex *x = tx_grid + symbol * tx * subcarriers;
-        stf_complex *y = rx_grid + symbol * rx * subcarriers;
-        for (size_t r = 0; r < rx; r++)
-            if (!fader->kernels->multiply(h + r * tx * subcarriers, x, tx, subcarriers,
-                                          y + r * subcarriers))
-                return refuse_grid(channel, tx_grid);
-        if (deviation > 0)
-            fader->random->add_gaussians(&noise, deviation, rx * subcarriers, y);
-    }
+    if (!fade(channel, frame, &(grids){response, tx_grid, rx_grid}))
+        return refuse_grid(channel, tx_grid);
+    const size_t samples = channel->model->rx * channel->model->subcarriers;
+    stf_random noise = {channel->fader.seed, frame, STF_PURPOSE_NOISE, 0};
+    for (size_t t = 0; deviation > 0 && t < channel->duration; t++)
+        channel->fader.random->add_gaussians(&noise, deviation, samples, rx_grid + t * samples);
     return STF_OK;
 }

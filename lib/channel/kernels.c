@@ -13,6 +13,7 @@ enum {
 #define OTHER_PART(lane) ((lane) ^ 1)
 #define REAL_PART(lane) ((lane) / 2 * 2)
 #define IMAGINARY_PART(lane) ((lane) | 1)
+#define BACKWARDS(lane) ((lane) ^ (STF_LANES - 2))
 #define NEGATE_REAL(lane) ((lane) % 2 ? 1.F : -1.F)
 
 /* a + j b. Summing the products with each part of a factor apart leaves just this one shuffle. */
@@ -21,22 +22,35 @@ STF_INLINE vfloat add_turned(vfloat a, vfloat b) {
                    (vfloat){STF_EACH_LANE(NEGATE_REAL)};
 }
 
-STF_INLINE void combine_step(const stf_complex *weights, const stf_complex *const *rows,
-                             size_t count, size_t offset, stf_complex *output) {
-    vfloat by_real[UNROLL] = {0}, by_imaginary[UNROLL] = {0};
-    for (size_t i = 0; i < count; i++) {
+/* Each sample's real or imaginary part, twice. With AVX the load itself does this. */
+STF_INLINE vfloat load_part(const stf_complex *samples, bool real) {
+    const vfloat x = vload(samples);
+#if defined(STF_X86) && STF_LANES > 4
+    return real ? STF_X86(moveldup_ps)(x) : STF_X86(movehdup_ps)(x);
+#else
+    return real ? __builtin_shufflevector(x, x, STF_EACH_LANE(REAL_PART))
+                : __builtin_shufflevector(x, x, STF_EACH_LANE(IMAGINARY_PART));
+#endif
+}
+
+/* STEP samples of one output, as add_turned takes them. */
+typedef struct step_sums {
+    vfloat by_real[UNROLL], by_imaginary[UNROLL];
+} step_sums;
+
+STF_INLINE step_sums sum_rows(const stf_complex *weights, const stf_rows *m, size_t offset) {
+    step_sums sums = {0};
+    for (size_t i = 0; i < m->count; i++) {
         const float real = crealf(weights[i]), imaginary = cimagf(weights[i]);
-        const stf_complex *row = rows[i] + offset;
+        const stf_complex *row = m->rows[i] + m->offset + offset;
 #pragma GCC unroll 4
         for (size_t v = 0; v < UNROLL; v++) {
-            const vfloat samples = vload(row + v * SAMPLES);
-            by_real[v] += real * samples;
-            by_imaginary[v] += imaginary * samples;
+            const vfloat samples = vin_register(vload(row + v * SAMPLES));
+            sums.by_real[v] += real * samples;
+            sums.by_imaginary[v] += imaginary * samples;
         }
     }
-#pragma GCC unroll 4
-    for (size_t v = 0; v < UNROLL; v++)
-        vstore(output + v * SAMPLES, add_turned(by_real[v], by_imaginary[v]));
+    return sums;
 }
 
 static void combine(const stf_complex *weights, size_t outputs, const stf_rows *matrix,
@@ -45,25 +59,50 @@ static void combine(const stf_complex *weights, size_t outputs, const stf_rows *
     stf_complex tail[STEP];
     for (size_t o = 0; o < outputs; o++, weights += m.count, output += stride) {
         for (size_t n = 0; n < length; n += STEP) {
+            const step_sums sums = sum_rows(weights, &m, n);
             const bool whole = n + STEP <= length;
-            combine_step(weights, m.rows, m.count, m.offset + n, whole ? output + n : tail);
+#pragma GCC unroll 4
+            for (size_t v = 0; v < UNROLL; v++)
+                vstore((whole ? output + n : tail) + v * SAMPLES,
+                       add_turned(sums.by_real[v], sums.by_imaginary[v]));
             if (!whole)
                 memcpy(output + n, tail, (length - n) * sizeof *tail);
         }
     }
 }
 
+/* Where rows give a + j b, their conjugates give a* + j b*. */
+static void combine_mirrored(const stf_complex *weights, size_t outputs, const stf_rows *matrix,
+                             size_t length, stf_complex *output, size_t stride) {
+    const stf_rows m = *matrix;
+    for (size_t o = 0; o < outputs; o++, weights += m.count, output += stride) {
+        for (size_t n = 0; n < length / 2; n += STEP) {
+            const step_sums sums = sum_rows(weights, &m, n);
+#pragma GCC unroll 4
+            for (size_t v = 0; v < UNROLL; v++) {
+                const vfloat a = sums.by_real[v], b = sums.by_imaginary[v];
+                const vfloat mirror = __builtin_shufflevector(b, b, STF_EACH_LANE(OTHER_PART)) -
+                                      a * (vfloat){STF_EACH_LANE(NEGATE_REAL)};
+                vstore(output + n + v * SAMPLES, add_turned(a, b));
+                vstore(output + length - n - (v + 1) * SAMPLES,
+                       __builtin_shufflevector(mirror, mirror, STF_EACH_LANE(BACKWARDS)));
+            }
+        }
+    }
+}
+
 STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_t terms,
-                               size_t length, stf_complex *y) {
+                               size_t stride, size_t length, stf_complex *y) {
     vfloat zero_if_finite = {0};
     size_t n = 0;
+#pragma GCC unroll 2
     for (; n + SAMPLES <= length; n += SAMPLES) {
         vfloat by_real = {0}, by_imaginary = {0};
 #pragma GCC unroll 2
         for (size_t t = 0; t < terms; t++) {
-            const vfloat a = vload(h + t * length + n), b = vload(x + t * length + n);
-            by_real += a * __builtin_shufflevector(b, b, STF_EACH_LANE(REAL_PART));
-            by_imaginary += a * __builtin_shufflevector(b, b, STF_EACH_LANE(IMAGINARY_PART));
+            const vfloat a = vload(h + t * stride + n);
+            by_real += a * load_part(x + t * stride + n, true);
+            by_imaginary += a * load_part(x + t * stride + n, false);
         }
         const vfloat sum = add_turned(by_real, by_imaginary);
         zero_if_finite += 0 * sum;
@@ -72,16 +111,17 @@ STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_
     for (; n < length; n++) {
         y[n] = 0;
         for (size_t t = 0; t < terms; t++)
-            y[n] += h[t * length + n] * x[t * length + n];
+            y[n] += h[t * stride + n] * x[t * stride + n];
         zero_if_finite += 0 * crealf(y[n]) + 0 * cimagf(y[n]);
     }
     return vall(zero_if_finite == 0);
 }
 
 /* Two antennas are the common case, and a constant count removes the inner loop. */
-static bool multiply(const stf_complex *h, const stf_complex *x, size_t terms, size_t length,
-                     stf_complex *y) {
-    return terms == 2 ? multiply_terms(h, x, 2, length, y) : multiply_terms(h, x, terms, length, y);
+static bool multiply(const stf_complex *h, const stf_complex *x, size_t terms, size_t stride,
+                     size_t length, stf_complex *y) {
+    return terms == 2 ? multiply_terms(h, x, 2, stride, length, y)
+                      : multiply_terms(h, x, terms, stride, length, y);
 }
 
 static void add_tones(const uint32_t *phases, size_t tones, float scale,
@@ -132,5 +172,5 @@ static void sweep(const stf_sweep *sweep, const stf_complex *change, size_t leng
     }
 }
 
-const stf_channel_kernels STF_KERNEL(stf_channel_kernels) = {combine, multiply, add_tones, filter,
-                                                             sweep};
+const stf_channel_kernels STF_KERNEL(stf_channel_kernels) = {combine,   combine_mirrored, multiply,
+                                                             add_tones, filter,           sweep};

@@ -33,6 +33,16 @@ static stf_status add_alphabet(stf_constellation *self, size_t dimensions, size_
     return STF_OK;
 }
 
+static stf_status tabulate_pairs(stf_constellation *self) {
+    const size_t count = (size_t)1 << self->bits;
+    STF_ALLOCATE(&self->object.pool, self->pairs, 2 * count * count);
+    for (size_t labels = 0; labels < count * count; labels++) {
+        self->pairs[2 * labels] = self->points[labels % count];
+        self->pairs[2 * labels + 1] = self->points[labels / count];
+    }
+    return STF_OK;
+}
+
 /* Derives the points and their powers from the alphabets. */
 static stf_status tabulate(stf_constellation *self) {
     const size_t count = (size_t)1 << self->bits;
@@ -52,7 +62,7 @@ static stf_status tabulate(stf_constellation *self) {
         self->power[0] += pow(crealf(self->points[label]), 2) / (double)count;
         self->power[1] += pow(cimagf(self->points[label]), 2) / (double)count;
     }
-    return STF_OK;
+    return self->bits <= 4 ? tabulate_pairs(self) : STF_OK;
 }
 
 /* The level c0 (2^(m−1) − c1 (2^(m−2) − ...)) of 3GPP: counted from the top, the levels carry a

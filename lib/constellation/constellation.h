@@ -29,6 +29,7 @@ struct stf_constellation {
     stf_alphabet alphabets[2]; /* the real axis first */
     double power[2];           /* the mean square of the real and of the imaginary part */
     stf_complex *points;       /* [1 << bits], by label */
+    stf_complex *pairs;        /* [1 << 2 bits][2], by both labels; NULL for more than 4 bits */
 };
 
 #endif

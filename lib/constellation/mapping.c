@@ -14,24 +14,33 @@ static stf_status check_bits(const uint8_t *bits, size_t count) {
     return STF_OK;
 }
 
-/* Maps the symbols that a word can be read for, and returns how many; or 0 if a byte is no bit.
- * One multiplication gathers the low bits of a word's eight bytes. */
+/* Maps `run` symbols from each word with a table of such runs. One multiplication gathers the low
+ * bits of a word's eight bytes. */
+static inline size_t map_runs(const stf_complex *table, size_t run, size_t width,
+                              const uint8_t *bits, size_t bit_count, stf_complex *symbols) {
+    const size_t step = run * width, count = (bit_count - 8) / step + 1;
+    const size_t mask = ((size_t)1 << step) - 1;
+    uint64_t seen = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word;
+        memcpy(&word, bits + i * step, sizeof word);
+        seen |= word;
+        memcpy(symbols + i * run, table + ((word * 0x0102040810204080 >> 56) & mask) * run,
+               run * sizeof *table);
+    }
+    return (seen & 0xfefefefefefefefe) == 0 ? count * run : 0;
+}
+
+/* Maps the symbols that a word can be read for, and returns how many; or 0 if a byte is no bit. */
 static size_t map_by_words(const stf_constellation *constellation, const uint8_t *bits,
                            size_t bit_count, stf_complex *symbols) {
     const size_t width = constellation->bits;
     if (width > 8 || bit_count < 8 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
         return 0;
-    const stf_complex *points = constellation->points;
-    const size_t count = (bit_count - 8) / width + 1, mask = ((size_t)1 << width) - 1;
-    uint64_t seen = 0;
-#pragma GCC unroll 4
-    for (size_t s = 0; s < count; s++) {
-        uint64_t word;
-        memcpy(&word, bits + s * width, sizeof word);
-        seen |= word;
-        memcpy(&symbols[s], &points[(word * 0x0102040810204080 >> 56) & mask], sizeof *points);
-    }
-    return (seen & 0xfefefefefefefefe) == 0 ? count : 0;
+    return constellation->pairs != NULL
+               ? map_runs(constellation->pairs, 2, width, bits, bit_count, symbols)
+               : map_runs(constellation->points, 1, width, bits, bit_count, symbols);
 }
 
 stf_status stf_constellation_map(const stf_constellation *constellation, const uint8_t *bits,

@@ -6,7 +6,9 @@ enum {
     COUNTERS = STF_RANDOM_BLOCK / 4,
     VECTORS = COUNTERS / STF_LANES,
     ROUNDS = 10,
-    BLOCKS_AT_ONCE = 8,
+    SIDE_BY_SIDE =
+        STF_LANES == 16 ? 4 : 1, /* blocks in the registers, to hide the rounds' latency */
+    BLOCKS_AT_ONCE = 16,
     GAUSSIANS = STF_RANDOM_BLOCK / 2,
 };
 
@@ -31,95 +33,126 @@ STF_INLINE schedule make_schedule(const stf_random *stream) {
     return s;
 }
 
-/* The high halves of the products come cheapest with the middle two of each four lanes swapped. So
- * words 0 and 2 swap those lanes in each round, and words 1 and 3 are always the other way round.
- * They start out the same in all lanes, and are put in order at the end. */
-#define HIGH_HALVES(lane) ((lane) / 4 * 4 + (lane) % 2 * 2 + (lane) % 4 / 2 * STF_LANES + 1)
-#define SWAPPED(lane) ((lane) / 4 * 4 + (lane) % 2 * 2 + (lane) % 4 / 2)
+/* The 64-bit products of a vector's even lanes and of its odd ones give both halves of each. Below
+ * 16 lanes, the high halves come cheapest with the middle two of each four lanes swapped. So words
+ * 0 and 2 swap those lanes in each round, and words 1 and 3 are always the other way round. They
+ * start out the same in all lanes, and are put in order at the end. */
+#define SWAPPED(lane) (STF_LANES == 16 ? (lane) : (lane) / 4 * 4 + (lane) % 2 * 2 + (lane) % 4 / 2)
+#define LOW_HALVES(lane) ((lane) / 2 * 2 + (lane) % 2 * STF_LANES)
+#define HIGH_HALVES(lane) (LOW_HALVES(SWAPPED(lane)) + 1)
 
-STF_INLINE vuint multiply_high(vuint value, uint32_t factor) {
+typedef struct product {
+    vuint low, high;
+} product;
+
+STF_INLINE product multiply(vuint value, uint32_t factor) {
     const vwide wide = factor + (vwide){0};
     const vfloat even = (vfloat)vmultiply_wide((vwide)value, wide);
     const vfloat odd = (vfloat)vmultiply_wide((vwide)value >> 32, wide);
-    return (vuint)__builtin_shufflevector(even, odd, STF_EACH_LANE(HIGH_HALVES));
+    return (product){STF_LANES == 16
+                         ? (vuint)__builtin_shufflevector(even, odd, STF_EACH_LANE(LOW_HALVES))
+                         : value * factor,
+                     (vuint)__builtin_shufflevector(even, odd, STF_EACH_LANE(HIGH_HALVES))};
 }
 
 /* Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". */
-STF_INLINE block next_block(stf_random *stream, const schedule *s) {
-    const uint32_t factor0 = 0xd2511f53, factor2 = 0xcd9e8d57;
-    block b;
+STF_INLINE void encipher(const schedule *s, uint32_t first, block *restrict blocks) {
+    vuint word[SIDE_BY_SIDE * VECTORS][4];
 #pragma GCC unroll 4
-    for (uint32_t v = 0; v < VECTORS; v++) {
+    for (uint32_t v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
         for (int j = 0; j < 4; j++)
-            b.word[j][v] = s->counter[j];
-        b.word[0][v] += stream->block * COUNTERS + v * STF_LANES;
+            word[v][j] = s->counter[j];
+        word[v][0] += first * COUNTERS + v * STF_LANES;
     }
+#pragma GCC unroll 10
     for (int round = 0; round < ROUNDS; round++) {
 #pragma GCC unroll 4
-        for (int v = 0; v < VECTORS; v++) {
-            const vuint word0 = b.word[0][v], word2 = b.word[2][v];
-            b.word[0][v] = multiply_high(word2, factor2) ^ (b.word[1][v] ^ s->keys[round][0]);
-            b.word[1][v] = word2 * factor2;
-            b.word[2][v] = multiply_high(word0, factor0) ^ (b.word[3][v] ^ s->keys[round][1]);
-            b.word[3][v] = word0 * factor0;
+        for (int v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
+            const product a = multiply(word[v][2], 0xcd9e8d57),
+                          b = multiply(word[v][0], 0xd2511f53);
+            word[v][0] = a.high ^ (word[v][1] ^ s->keys[round][0]);
+            word[v][1] = a.low;
+            word[v][2] = b.high ^ (word[v][3] ^ s->keys[round][1]);
+            word[v][3] = b.low;
         }
     }
-    for (int j = 1; j < 4; j += 2)
-        for (int v = 0; v < VECTORS; v++)
-            b.word[j][v] =
-                __builtin_shufflevector(b.word[j][v], b.word[j][v], STF_EACH_LANE(SWAPPED));
-    stream->block++;
-    return b;
+#pragma GCC unroll 4
+    for (int v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
+#pragma GCC unroll 4
+        for (int j = 0; j < 4; j++) {
+            const vuint w = word[v][j];
+            blocks[v / VECTORS].word[j][v % VECTORS] =
+                j % 2 ? __builtin_shufflevector(w, w, STF_EACH_LANE(SWAPPED)) : w;
+        }
+    }
+}
+
+/* Makes the blocks that are wanted, or as many as fit, and returns how many. */
+static size_t next_blocks(stf_random *stream, const schedule *s, size_t wanted,
+                          block blocks[restrict BLOCKS_AT_ONCE]) {
+    const size_t count = stf_min(wanted, BLOCKS_AT_ONCE);
+    const uint32_t first = stream->block;
+    for (uint32_t i = 0; i < count; i += SIDE_BY_SIDE)
+        encipher(s, first + i, blocks + i);
+    stream->block += (uint32_t)count;
+    return count;
 }
 
 static void words(stf_random *stream, size_t count, uint32_t *output) {
     const schedule s = make_schedule(stream);
-    for (size_t done = 0; done < count; done += STF_RANDOM_BLOCK) {
-        const block b = next_block(stream, &s);
-        memcpy(output + done, &b, stf_min(count - done, STF_RANDOM_BLOCK) * sizeof *output);
+    block blocks[BLOCKS_AT_ONCE];
+    for (size_t done = 0; done < count;) {
+        const size_t made =
+            next_blocks(stream, &s, (count - done - 1) / STF_RANDOM_BLOCK + 1, blocks);
+        const size_t length = stf_min(count - done, made * STF_RANDOM_BLOCK);
+        memcpy(output + done, blocks, length * sizeof *output);
+        done += length;
     }
 }
 
 /* Plane p of a block is bit p of each of its bytes. */
+STF_INLINE void write_plane(const block *b, size_t p, uint8_t *output) {
+    for (int j = 0; j < 4; j++)
+        for (int v = 0; v < VECTORS; v++, output += sizeof(vuint))
+            vstore(output, (vfloat)((b->word[j][v] >> p) & 0x01010101));
+}
+
 static void bits(stf_random *stream, size_t count, uint8_t *output) {
     const schedule s = make_schedule(stream);
+    block blocks[BLOCKS_AT_ONCE];
+    uint8_t tail[sizeof(block)];
     for (size_t done = 0; done < count;) {
-        const block b = next_block(stream, &s);
-        for (int p = 0; p < 8 && done < count; p++, done += sizeof b) {
-            block plane;
-            for (int j = 0; j < 4; j++)
-                for (int v = 0; v < VECTORS; v++)
-                    plane.word[j][v] = (b.word[j][v] >> p) & 0x01010101;
-            memcpy(output + done, &plane, stf_min(count - done, sizeof plane));
+        const size_t made =
+            next_blocks(stream, &s, (count - done - 1) / (8 * sizeof(block)) + 1, blocks);
+        for (size_t i = 0; i < 8 * made && done < count; i++, done += sizeof(block)) {
+            const bool whole = done + sizeof(block) <= count;
+            write_plane(&blocks[i / 8], i % 8, whole ? output + done : tail);
+            if (!whole)
+                memcpy(output + done, tail, count - done);
         }
     }
 }
 
 /* The power is −ln u, with u = (2 (word >> 1) + 1)/2^32: the tail reaches a power of 22. */
-STF_INLINE vfloat magnitude(vuint word) {
-    const vfloat u = (vto_float((vint)(word >> 1)) + 0.5F) * (1 / 2147483648.F);
-    return vsqrt(vabs(vlog(u)));
+STF_INLINE vfloat power(vuint word) {
+    return -vlog(vto_float((vint)(word >> 1)) * 0x1p-31F + 0x1p-32F);
 }
 
 /* Each step for several blocks at a time, so that their long chains of latency overlap. */
-STF_INLINE void add_blocks(stf_random *stream, const schedule *s, float deviation, size_t count,
-                           stf_complex *samples) {
-    block blocks[BLOCKS_AT_ONCE];
-    for (size_t i = 0; i < count; i++)
-        blocks[i] = next_block(stream, s);
-    vfloat magnitudes[BLOCKS_AT_ONCE][2][VECTORS];
+static void add_blocks(const block *blocks, size_t count, float deviation, stf_complex *samples) {
+    vfloat powers[BLOCKS_AT_ONCE][2][VECTORS];
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < 2; j++)
             for (size_t v = 0; v < VECTORS; v++)
-                magnitudes[i][j][v] = magnitude(blocks[i].word[j][v]) * deviation;
+                powers[i][j][v] = power(blocks[i].word[j][v]);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < 2; j++) {
             for (size_t v = 0; v < VECTORS; v++, samples += STF_LANES) {
                 const vcomplex noise =
-                    vscale(vphasor(blocks[i].word[j + 2][v]), magnitudes[i][j][v]);
-                vstore(samples, vload(samples) + vinterleave_low(noise));
+                    vscale(vphasor(blocks[i].word[j + 2][v]), vsqrt(powers[i][j][v]));
+                vstore(samples, vload(samples) + deviation * vinterleave_low(noise));
                 vstore(samples + STF_LANES / 2,
-                       vload(samples + STF_LANES / 2) + vinterleave_high(noise));
+                       vload(samples + STF_LANES / 2) + deviation * vinterleave_high(noise));
             }
         }
     }
@@ -127,16 +160,17 @@ STF_INLINE void add_blocks(stf_random *stream, const schedule *s, float deviatio
 
 static void add_gaussians(stf_random *stream, float deviation, size_t count, stf_complex *samples) {
     const schedule s = make_schedule(stream);
+    block blocks[BLOCKS_AT_ONCE];
     while (count >= GAUSSIANS) {
-        const size_t blocks = stf_min(count / GAUSSIANS, BLOCKS_AT_ONCE);
-        add_blocks(stream, &s, deviation, blocks, samples);
-        samples += blocks * GAUSSIANS;
-        count -= blocks * GAUSSIANS;
+        const size_t made = next_blocks(stream, &s, count / GAUSSIANS, blocks);
+        add_blocks(blocks, made, deviation, samples);
+        samples += made * GAUSSIANS;
+        count -= made * GAUSSIANS;
     }
     if (count > 0) {
         stf_complex tail[GAUSSIANS] = {0};
         memcpy(tail, samples, count * sizeof *tail);
-        add_blocks(stream, &s, deviation, 1, tail);
+        add_blocks(blocks, next_blocks(stream, &s, 1, blocks), deviation, tail);
         memcpy(samples, tail, count * sizeof *tail);
     }
 }

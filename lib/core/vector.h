@@ -70,6 +70,14 @@ STF_INLINE vfloat vload(const void *unaligned) {
     return value;
 }
 
+/* Stops the compiler from loading a value anew for each use. */
+STF_INLINE vfloat vin_register(vfloat value) {
+#ifdef STF_X86
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 STF_INLINE void vstore(void *unaligned, vfloat value) {
     memcpy(unaligned, &value, sizeof value);
 }

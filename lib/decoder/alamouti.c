@@ -50,6 +50,8 @@ typedef struct sums {
     vfloat part[4], gain; /* the combined parts of both symbols */
 } sums;
 
+static const sums zero;
+
 STF_INLINE vcomplex add_rows(rows h, bool only_flat, vint *changed) {
     if (only_flat)
         *changed |= ((vint)h.low[0] ^ (vint)h.low[1]) | ((vint)h.high[0] ^ (vint)h.high[1]);
@@ -84,29 +86,48 @@ STF_INLINE sums combine(source from, const stf_alamouti_block *where, const vpla
     return s;
 }
 
+/* Out of line, so that its gathers cost the other arrangements no registers. */
+__attribute__((noinline)) static bool combine_scattered(const stf_alamouti *self, source from,
+                                                        size_t copy, size_t first, sums *total) {
+    vplace places[4];
+    for (size_t i = 0; i < 4; i++)
+        places[i] =
+            vlocate(self->decoder->frame, first, self->cells[2 * copy + i % 2], from.rx << i / 2);
+    vint changed = {0};
+    *total = combine(from, self->blocks, places, STF_SCATTERED, copy > 0 ? *total : zero, &changed);
+    return vall(changed == 0);
+}
+
 /* Adds one copy to the sums of `count` batches, and says whether its rows had equal channels. */
 STF_INLINE bool combine_copy(const stf_alamouti *self, source from, size_t copy, size_t first,
                              size_t count, sums *restrict totals) {
-    static const sums zero;
-    const stf_frame *frame = self->decoder->frame;
     const stf_alamouti_block *where =
-        self->blocks + copy * (frame->groups / STF_LANES) + first / STF_LANES;
+        self->blocks + copy * (self->decoder->frame->groups / STF_LANES) + first / STF_LANES;
+    const stf_alamouti_block *end = where + count;
     vint changed = {0};
-    for (size_t b = 0; b < count; b++, where++) {
-        const sums *so_far = copy > 0 ? &totals[b] : &zero;
-        vplace places[4];
-        if (where->arrangement == STF_TWO_ROWS) {
-            totals[b] = combine(from, where, places, STF_TWO_ROWS, *so_far, &changed);
-        } else if (where->arrangement == STF_PAIRS) {
-            totals[b] = combine(from, where, places, STF_PAIRS, *so_far, &changed);
-        } else {
-            for (size_t i = 0; i < 4; i++)
-                places[i] = vlocate(frame, first + b * STF_LANES, self->cells[2 * copy + i % 2],
-                                    from.rx << i / 2);
-            totals[b] = combine(from, where, places, STF_SCATTERED, *so_far, &changed);
-        }
+    while (where < end) {
+        for (; where < end && where->arrangement == STF_TWO_ROWS; where++, totals++)
+            *totals = combine(from, where, NULL, STF_TWO_ROWS, copy > 0 ? *totals : zero, &changed);
+        for (; where < end && where->arrangement == STF_PAIRS; where++, totals++)
+            *totals = combine(from, where, NULL, STF_PAIRS, copy > 0 ? *totals : zero, &changed);
+        for (; where < end && where->arrangement == STF_SCATTERED; where++, totals++)
+            if (!combine_scattered(self, from, copy,
+                                   first + (count - (size_t)(end - where)) * STF_LANES, totals))
+                return false;
     }
     return vall(changed == 0);
+}
+
+/* Constants let the commonest cases be compiled without the loop, or without the comparison. */
+static bool add_copy(const stf_alamouti *self, const stf_job *job, bool only_flat, size_t copy,
+                     size_t first, size_t count, sums *restrict totals) {
+    const stf_complex *y = job->rx_grid, *h = job->channel;
+    const size_t n = self->decoder->frame->subcarriers, rx = self->decoder->params.rx;
+    if (rx == 2 && copy == 0)
+        return only_flat ? combine_copy(self, (source){y, h, n, 2, true}, 0, first, count, totals)
+                         : combine_copy(self, (source){y, h, n, 2, false}, 0, first, count, totals);
+    return only_flat ? combine_copy(self, (source){y, h, n, rx, true}, copy, first, count, totals)
+                     : combine_copy(self, (source){y, h, n, rx, false}, copy, first, count, totals);
 }
 
 /* A group's 4 × axis_bits bytes are that many words, each built from four sign bits. */
@@ -119,7 +140,7 @@ STF_INLINE void write_bits(sums total, vfloat threshold, bool pairs, size_t axis
 #pragma GCC unroll 4
         for (size_t level = 0; level < axis_bits; level++, fold /= 2) {
             const size_t byte = i / 2 * 2 * axis_bits + 2 * level + i % 2;
-            words[byte / 4] |= (vuint)(value < 0) & (1U << byte % 4 * 8);
+            words[byte / 4] |= (vuint)value >> (31 - byte % 4 * 8) & 1U << byte % 4 * 8;
             value = vfold(value, fold);
         }
     }
@@ -149,7 +170,7 @@ STF_INLINE bool slice(const stf_alamouti *self, const sums *totals, size_t first
         sums total = totals[b];
         poison += (total.part[0] + total.gain) * 0;
         least_gain = vmin(least_gain, total.gain);
-        total.part[2] *= mirror;
+        total.part[2] = total.part[2] * mirror + 0; /* never −0, whose sign bit is set */
         write_bits(total, total.gain * threshold, where[b].arrangement == STF_PAIRS, axis_bits,
                    bits);
     }
@@ -159,16 +180,10 @@ STF_INLINE bool slice(const stf_alamouti *self, const sums *totals, size_t first
 static bool decode_chunk(const stf_alamouti *self, const stf_job *job, bool only_flat, size_t first,
                          size_t count) {
     const stf_decoder *decoder = self->decoder;
-    source from = {job->rx_grid, job->channel, decoder->frame->subcarriers, decoder->params.rx};
     sums totals[CHUNK];
-    for (size_t copy = 0; copy < decoder->code->copies; copy++) {
-        /* Two calls, so that the one that does not compare is compiled without it. */
-        from.only_flat = only_flat;
-        if (!only_flat)
-            combine_copy(self, from, copy, first, count, totals);
-        else if (!combine_copy(self, from, copy, first, count, totals))
+    for (size_t copy = 0; copy < decoder->code->copies; copy++)
+        if (!add_copy(self, job, only_flat, copy, first, count, totals))
             return false;
-    }
     switch (decoder->constellation->bits) {
     case 2:
         return slice(self, totals, first, count, 1, job->bits);

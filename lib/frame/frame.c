@@ -7,6 +7,18 @@
 
 #include <string.h>
 
+static stf_status find_runs(stf_frame *self) {
+    const size_t count = self->code->cells * self->padded_groups;
+    STF_ALLOCATE(&self->object.pool, self->cell_run, count);
+    for (size_t i = count, run = 0; i-- > 0;) {
+        const bool goes_on = i + 1 < count && self->cell_time[i + 1] == self->cell_time[i] &&
+                             self->cell_subcarrier[i + 1] == self->cell_subcarrier[i] + 1;
+        run = goes_on ? stf_min(run + 1, UINT8_MAX) : 1;
+        self->cell_run[i] = (uint8_t)run;
+    }
+    return STF_OK;
+}
+
 static stf_status place_groups(stf_frame *self, const stf_pattern *pattern) {
     stf_pool *pool = &self->object.pool;
     uint32_t *grid_index; /* of each data subcarrier */
@@ -32,7 +44,7 @@ static stf_status place_groups(stf_frame *self, const stf_pattern *pattern) {
             self->cell_subcarrier[i] = grid_index[place.subcarrier];
         }
     }
-    return STF_OK;
+    return find_runs(self);
 }
 
 static stf_status build(stf_frame *self, const stf_code *code, const stf_interleaver *interleaver,

@@ -22,6 +22,7 @@ struct stf_frame {
     uint32_t *lane_group;      /* [padded_groups]: the group at each place of a row */
     uint32_t *cell_time;       /* the OFDM symbol */
     uint32_t *cell_subcarrier; /* the index in a grid */
+    uint8_t *cell_run;         /* the places from here on that are adjacent, up to 255 */
 
     /* Pilot k of OFDM symbol t is sent by antenna (k + t) mod tx. */
     size_t pilots;               /* in each OFDM symbol */

@@ -14,13 +14,6 @@ typedef struct vplace {
     bool adjacent; /* within each half of the lanes */
 } vplace;
 
-#define STF_HALF_START(lane) ((lane) & (STF_LANES / 2))
-
-/* The lanes that equal the first of their half. */
-STF_INLINE vint vlike_first(vuint x) {
-    return x == __builtin_shufflevector(x, x, STF_EACH_LANE(STF_HALF_START));
-}
-
 /* One cell of the groups from `first` on, in the first of a grid's `planes` (antennas, or pairs
  * of them). The other planes follow at multiples of frame->subcarriers. */
 STF_INLINE vuint voffsets(const stf_frame *frame, size_t first, size_t cell, size_t planes) {
@@ -29,12 +22,13 @@ STF_INLINE vuint voffsets(const stf_frame *frame, size_t first, size_t cell, siz
            (vuint)vload(frame->cell_subcarrier + index);
 }
 
-/* The same, with whether the lanes are adjacent, which holds for any number of planes. */
+STF_INLINE bool vadjacent(const stf_frame *frame, size_t first, size_t cell) {
+    const uint8_t *run = frame->cell_run + cell * frame->padded_groups + first;
+    return run[0] >= STF_LANES / 2 && run[STF_LANES / 2] >= STF_LANES / 2;
+}
+
 STF_INLINE vplace vlocate(const stf_frame *frame, size_t first, size_t cell, size_t planes) {
-    const size_t index = cell * frame->padded_groups + first;
-    const vuint start = (vuint)vload(frame->cell_subcarrier + index) - (vuint)vlane_numbers();
-    return (vplace){{voffsets(frame, first, cell, planes)},
-                    vall(vlike_first(start) & vlike_first((vuint)vload(frame->cell_time + index)))};
+    return (vplace){{voffsets(frame, first, cell, planes)}, vadjacent(frame, first, cell)};
 }
 
 /* The group in each lane. Lanes past the frame's end repeat earlier ones. */
@@ -47,16 +41,6 @@ STF_INLINE vcomplex vfetch(const stf_complex *plane, const vplace *place) {
     return place->adjacent
                ? vdeinterleave(vload(plane + offset[0]), vload(plane + offset[STF_LANES / 2]))
                : vgather_samples(plane, offset);
-}
-
-STF_INLINE void vdeposit(stf_complex *plane, const vplace *place, vcomplex value) {
-    const uint32_t *offset = place->offset.lane;
-    if (place->adjacent) {
-        vstore(plane + offset[0], vinterleave_low(value));
-        vstore(plane + offset[STF_LANES / 2], vinterleave_high(value));
-    } else {
-        vscatter_samples(plane, offset, value);
-    }
 }
 
 #endif

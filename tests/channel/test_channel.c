@@ -1,6 +1,6 @@
 #include "channel/models.h"
 
-static const size_t sizes[] = {1, 2, 7, 33, 256, 257, 1000};
+static const size_t sizes[] = {1, 2, 7, 33, 128, 256, 257, 320, 1000};
 
 static void fixed_paths_give_the_formula_at_every_size(void **state) {
     (void)state;
@@ -28,13 +28,15 @@ static void fixed_paths_give_the_formula_at_every_size(void **state) {
     }
 }
 
-static void check_product(size_t tx, size_t rx, size_t size, float scale) {
+static void check_product(size_t tx, size_t rx, size_t size, float scale, bool blocks) {
     const size_t duration = 3;
     uint64_t seed = tx + 4 * rx;
-    stf_channel *channel =
-        channel_of(model_of(named("EVA"), MODEL_PARAMS(.tx = tx, .rx = rx, .subcarriers = size,
-                                                       .fading = STF_FADING_JAKES, .doppler = 100)),
-                   duration, 1);
+    stf_channel *channel = channel_of(
+        model_of(named("EVA"),
+                 MODEL_PARAMS(.tx = tx, .rx = rx, .subcarriers = size,
+                              .fading = blocks ? STF_FADING_BLOCK : STF_FADING_JAKES,
+                              .block_length = blocks ? 2 : 0, .doppler = blocks ? 0 : 100)),
+        duration, 1);
     const size_t cells = stf_channel_cells(channel);
     stf_complex *x = random_samples(&seed, cells * tx), *y = allocate(cells * rx, sizeof *y);
     stf_complex *h = allocate(cells * rx * tx, sizeof *h),
@@ -64,8 +66,9 @@ static void the_output_is_h_times_x_for_any_antennas(void **state) {
     (void)state;
     const float scales[] = {1e-15F, 1, 1e15F};
     for (size_t isa = 0; use_instruction_set(isa); isa++)
-        for (size_t i = 0; i < 16; i++)
-            check_product(i % 4 + 1, i / 4 + 1, sizes[i % COUNT(sizes)], scales[i % 3]);
+        for (size_t i = 0; i < 32; i++)
+            check_product(i % 4 + 1, i / 4 % 4 + 1, sizes[i % COUNT(sizes)], scales[i % 3],
+                          i >= 16);
 }
 
 static void awgn_adds_white_noise_of_variance_n0(void **state) {

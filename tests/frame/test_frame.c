@@ -86,6 +86,8 @@ static void the_encoder_equals_the_plain_one_and_writes_every_cell(void **state)
     const recipe codes[] = {
         {STF_FAMILY_UNCODED, .tx = 1},
         {STF_FAMILY_REPEATED_OSTBC},
+        {STF_FAMILY_REPEATED_OSTBC, STF_STBC_GOLDEN},
+        {STF_FAMILY_PRECODED_OSTBC, .spread = 2},
         {STF_FAMILY_PRECODED_OSTBC, STF_STBC_H3, .spread = 2, .blocks = 2},
         {STF_FAMILY_THREADED, .tx = 3, .spread = 2},
         {STF_FAMILY_DLD, .spread = 3, .blocks = 5},
