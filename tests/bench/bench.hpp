@@ -19,7 +19,7 @@ double time_once(const Work &work);
 
 // Times both sides in turn, so that they meet the same machine, and keeps the best time of each.
 Row race(const std::string &workload, const std::string &peer, const Work &ours, const Work &theirs,
-         size_t units, const std::string &unit);
+         size_t units, const std::string &unit, double seconds = 0.8);
 
 // Each throws std::runtime_error if the two sides do not give the same answer.
 Rows against_sphere_decoder();

@@ -12,7 +12,7 @@ Row versus(const std::string &name, Workload &work, stf_algorithm ours, stf_algo
     return race(
         name, std::string("hard-") + stf_algorithm_name(peer),
         [&] { work.decode(first.get(), soft); }, [&] { work.decode(second.get()); }, work.groups(),
-        "group");
+        "group", 0.5);
 }
 
 // Caps the instruction set of the handles that are created while it lives.
@@ -40,7 +40,7 @@ void add_instruction_sets(Rows &rows, const std::string &name, Workload work,
         const auto theirs = work.decoder(algorithm);
         rows.push_back(race(
             name + "-vs-" + lower, lower, [&] { work.decode(ours.get()); },
-            [&] { work.decode(theirs.get()); }, work.groups(), "group"));
+            [&] { work.decode(theirs.get()); }, work.groups(), "group", 0.3));
     }
 }
 

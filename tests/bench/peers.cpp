@@ -32,10 +32,10 @@ static double time_burst(const Work &work, double estimate) {
 }
 
 Row race(const std::string &workload, const std::string &peer, const Work &ours, const Work &theirs,
-         size_t units, const std::string &unit) {
+         size_t units, const std::string &unit, double seconds) {
     double our_best = time_once(ours), their_best = time_once(theirs);
     const double start = now();
-    for (int round = 0; round < 2 || now() - start < 0.8; round++) {
+    for (int round = 0; round < 2 || now() - start < seconds; round++) {
         our_best = std::min(our_best, time_burst(ours, our_best));
         their_best = std::min(their_best, time_burst(theirs, their_best));
     }

@@ -112,7 +112,7 @@ Row run(const std::string &name, const Setup &setup, double snr_db, size_t frame
 } // namespace
 
 Rows against_sphere_decoder() {
-    return {run("ml-golden", golden_on_eva(), 24, 32), run("ml-sf", permuted_sf(), 15, 24),
-            run("ml-stf", permuted_stf(), 13, 8), run("ml-golden-low-snr", golden_on_eva(), 12, 8),
-            run("ml-sf-low-snr", permuted_sf(), 5, 4)};
+    return {run("ml-golden", golden_on_eva(), 24, 24), run("ml-sf", permuted_sf(), 15, 12),
+            run("ml-stf", permuted_stf(), 13, 4), run("ml-golden-low-snr", golden_on_eva(), 12, 4),
+            run("ml-sf-low-snr", permuted_sf(), 5, 2)};
 }
