@@ -69,14 +69,15 @@ typedef struct source {
 STF_INLINE sums combine(source from, const stf_alamouti_block *where, const vplace *places,
                         stf_arrangement layout, sums s, vint *changed) {
     const size_t n = from.subcarriers;
+    const vplace *h_places = layout == STF_SCATTERED ? places + 2 : NULL;
     for (size_t r = 0; r < from.rx; r++) {
         const stf_complex *channel = from.channel + 2 * r * n;
         const rows y = fetch(from.grid + r * n, where->y, places, layout);
         const vcomplex y0 = split(y.low[0], y.high[0]), y1 = split(y.low[1], y.high[1]);
         const vcomplex h0 =
-            add_rows(fetch(channel, where->h, places + 2, layout), from.only_flat, changed);
+            add_rows(fetch(channel, where->h, h_places, layout), from.only_flat, changed);
         const vcomplex h1 =
-            add_rows(fetch(channel + n, where->h, places + 2, layout), from.only_flat, changed);
+            add_rows(fetch(channel + n, where->h, h_places, layout), from.only_flat, changed);
         s.part[0] = s.part[0] + h0.re * y0.re + h0.im * y0.im + h1.re * y1.re + h1.im * y1.im;
         s.part[1] = s.part[1] + h0.re * y0.im - h0.im * y0.re + h1.im * y1.re - h1.re * y1.im;
         s.part[2] = s.part[2] + h1.re * y0.re + h1.im * y0.im - h0.re * y1.re - h0.im * y1.im;
