@@ -16,12 +16,15 @@ foreach folder : [
   subdir(folder)
 endforeach
 
+# Tests that spend their time on many trials are also in the suite 'long', which sanitizers may skip.
+long_tests = ['analysis/curves', 'analysis/diversity', 'channel/fading', 'link/link']
 foreach name : unit_tests
   parts = name.split('/')
   program = executable('test_' + name.underscorify(), parts[0] / 'test_' + parts[1] + '.c',
     dependencies: test_deps,
   )
-  test(parts[1], program, suite: parts[0], env: test_env, timeout: 120)
+  suites = [parts[0]] + (name in long_tests ? ['long'] : [])
+  test(parts[1], program, suite: suites, env: test_env, timeout: 120)
 endforeach
 
 if get_option('examples')

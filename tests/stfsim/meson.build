@@ -13,7 +13,7 @@ foreach name : ['calls', 'checkpoint', 'curves', 'files', 'outputs', 'parallel',
     args: files('test_' + name + '.py'),
     depends: [stfsim, scenario_link],
     env: stfsim_env,
-    suite: 'stfsim',
+    suite: ['stfsim'] + (name == 'curves' ? ['long'] : []),
     timeout: 300,
   )
 endforeach
