@@ -7,14 +7,13 @@ import json
 import pathlib
 import sys
 
-# A third of the default, for each function, which keeps CI within its time.
-ANALYSER_BUDGET = " -Xclang -analyzer-config -Xclang max-nodes=75000"
 
-
-def main(build: pathlib.Path) -> None:
+def main(build: pathlib.Path, quick: bool) -> None:
+    # The states that the analyser explores in each function. Its default, 225000, takes too long.
+    budget = f" -Xclang -analyzer-config -Xclang max-nodes={7500 if quick else 75000}"
     commands: dict[str, dict[str, str]] = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        entry["command"] = entry["command"].replace(" -fpeel-loops", "") + ANALYSER_BUDGET
+        entry["command"] = entry["command"].replace(" -fpeel-loops", "") + budget
         commands.setdefault(str(pathlib.Path(entry["directory"], entry["file"]).resolve()), entry)
     (build / "tidy").mkdir(exist_ok=True)
     (build / "tidy/compile_commands.json").write_text(json.dumps(list(commands.values())))
@@ -22,4 +21,4 @@ def main(build: pathlib.Path) -> None:
 
 
 if __name__ == "__main__":
-    main(pathlib.Path(sys.argv[1]))
+    main(pathlib.Path(sys.argv[1]), sys.argv[2:] == ["--quick"])

@@ -4,6 +4,12 @@ subdir('support')
 plain_build = get_option('b_sanitize') == 'none' and not get_option('b_coverage')
 shared_stfcode = get_option('default_library') == 'both' ? stfcode_lib.get_shared_lib() : stfcode_lib
 
+# Tests that spend their time on many trials are also in the suite 'long', which sanitizers may skip.
+long_tests = [
+  'analysis/curves', 'analysis/diversity', 'channel/fading', 'link/link', 'link/receivers',
+  'stfsim/curves', 'stfmodem/transfers', 'tutorials/own_code',
+]
+
 # Each folder adds to unit_tests the names of its cmocka programs: 'core/random' is
 # tests/core/test_random.c, and runs in the suite 'core'.
 unit_tests = []
@@ -16,8 +22,6 @@ foreach folder : [
   subdir(folder)
 endforeach
 
-# Tests that spend their time on many trials are also in the suite 'long', which sanitizers may skip.
-long_tests = ['analysis/curves', 'analysis/diversity', 'channel/fading', 'link/link']
 foreach name : unit_tests
   parts = name.split('/')
   program = executable('test_' + name.underscorify(), parts[0] / 'test_' + parts[1] + '.c',
@@ -32,7 +36,8 @@ if get_option('examples')
     subdir(folder)
   endforeach
   foreach name, program : tutorials
-    test(name, program, suite: 'tutorials', env: test_env, timeout: 120)
+    suites = ['tutorials'] + ('tutorials/' + name in long_tests ? ['long'] : [])
+    test(name, program, suite: suites, env: test_env, timeout: 120)
   endforeach
   if plain_build and get_option('default_library') != 'static'
     test('from_python', python,

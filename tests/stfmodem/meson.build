@@ -8,7 +8,7 @@ foreach name : ['transfers', 'recordings', 'faults', 'sigmf']
   test(name, python,
     args: files('test_' + name + '.py'),
     depends: stfmodem,
-    suite: 'stfmodem',
+    suite: ['stfmodem'] + ('stfmodem/' + name in long_tests ? ['long'] : []),
     env: stfmodem_env,
     timeout: 300,
   )

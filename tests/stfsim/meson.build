@@ -13,7 +13,7 @@ foreach name : ['calls', 'checkpoint', 'curves', 'files', 'outputs', 'parallel',
     args: files('test_' + name + '.py'),
     depends: [stfsim, scenario_link],
     env: stfsim_env,
-    suite: ['stfsim'] + (name == 'curves' ? ['long'] : []),
+    suite: ['stfsim'] + ('stfsim/' + name in long_tests ? ['long'] : []),
     timeout: 300,
   )
 endforeach
