@@ -94,7 +94,7 @@ static const stf_complex *turn_gains(stf_channel *self, const stf_complex *gains
     const size_t length = stf_round_up(paths, STF_MAX_LANES / 2); /* whole vectors are quicker */
     for (size_t first = 0; first < self->fader.count; first += paths)
         self->fader.kernels->multiply(gains + first, self->turns + tile * paths, 1, 0, length,
-                                      self->turned + first);
+                                      self->turned + first, NULL);
     return self->turned;
 }
 
@@ -130,12 +130,17 @@ static bool fade_tile(stf_channel *self, const stf_complex *gains, size_t tile, 
     stf_complex *h = g->response + start * rx * tx * n + first;
     steer(self, turn_gains(self, gains, tile), length, h);
     bool finite = true;
-    for (size_t t = start; t < end; t++) {
-        for (size_t pair = 0; t > start && pair < rx * tx; pair++)
-            memcpy(h + ((t - start) * rx * tx + pair) * n, h + pair * n, length * sizeof *h);
-        for (size_t r = 0; g->tx != NULL && r < rx; r++)
-            finite &= self->fader.kernels->multiply(h + r * tx * n, g->tx + t * tx * n + first, tx,
-                                                    n, length, g->rx + (t * rx + r) * n + first);
+    for (size_t r = 0; r < rx; r++, h += tx * n) {
+        for (size_t t = start; t < end; t++) {
+            stf_complex *copy = t > start ? h + (t - start) * rx * tx * n : NULL;
+            if (g->tx != NULL)
+                finite &=
+                    self->fader.kernels->multiply(h, g->tx + t * tx * n + first, tx, n, length,
+                                                  g->rx + (t * rx + r) * n + first, copy);
+            else
+                for (size_t a = 0; copy != NULL && a < tx; a++)
+                    memcpy(copy + a * n, h + a * n, length * sizeof *h);
+        }
     }
     return finite;
 }

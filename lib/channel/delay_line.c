@@ -140,7 +140,8 @@ static void rewind_lines(stf_delay_line *self) {
 /* Writes the OFDM symbol whose spectrum the forward transform holds, shifted, with its prefix. */
 static void shift_symbol(const stf_delay_line *self, const stf_delay *delay, stf_complex *symbol) {
     const size_t size = self->model->subcarriers, prefix = self->model->prefix;
-    self->kernels->multiply(self->forward.output, delay->shift, 1, 0, size, self->backward.input);
+    self->kernels->multiply(self->forward.output, delay->shift, 1, 0, size, self->backward.input,
+                            NULL);
     stf_fft_run(&self->backward, self->backward.input, symbol + prefix);
     memcpy(symbol, symbol + size, prefix * sizeof *symbol);
 }

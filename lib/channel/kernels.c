@@ -92,7 +92,7 @@ static void combine_mirrored(const stf_complex *weights, size_t outputs, const s
 }
 
 STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_t terms,
-                               size_t stride, size_t length, stf_complex *y) {
+                               size_t stride, size_t length, stf_complex *y, stf_complex *copy) {
     vfloat zero_if_finite = {0};
     size_t n = 0;
 #pragma GCC unroll 2
@@ -100,9 +100,11 @@ STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_
         vfloat by_real = {0}, by_imaginary = {0};
 #pragma GCC unroll 2
         for (size_t t = 0; t < terms; t++) {
-            const vfloat a = vload(h + t * stride + n);
+            const vfloat a = vin_register(vload(h + t * stride + n));
             by_real += a * load_part(x + t * stride + n, true);
             by_imaginary += a * load_part(x + t * stride + n, false);
+            if (copy != NULL)
+                vstore(copy + t * stride + n, a);
         }
         const vfloat sum = add_turned(by_real, by_imaginary);
         zero_if_finite += 0 * sum;
@@ -110,8 +112,11 @@ STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_
     }
     for (; n < length; n++) {
         y[n] = 0;
-        for (size_t t = 0; t < terms; t++)
+        for (size_t t = 0; t < terms; t++) {
             y[n] += h[t * stride + n] * x[t * stride + n];
+            if (copy != NULL)
+                copy[t * stride + n] = h[t * stride + n];
+        }
         zero_if_finite += 0 * crealf(y[n]) + 0 * cimagf(y[n]);
     }
     return vall(zero_if_finite == 0);
@@ -119,9 +124,11 @@ STF_INLINE bool multiply_terms(const stf_complex *h, const stf_complex *x, size_
 
 /* Two antennas are the common case, and a constant count removes the inner loop. */
 static bool multiply(const stf_complex *h, const stf_complex *x, size_t terms, size_t stride,
-                     size_t length, stf_complex *y) {
-    return terms == 2 ? multiply_terms(h, x, 2, stride, length, y)
-                      : multiply_terms(h, x, terms, stride, length, y);
+                     size_t length, stf_complex *y, stf_complex *copy) {
+    if (terms != 2)
+        return multiply_terms(h, x, terms, stride, length, y, copy);
+    return copy != NULL ? multiply_terms(h, x, 2, stride, length, y, copy)
+                        : multiply_terms(h, x, 2, stride, length, y, NULL);
 }
 
 static void add_tones(const uint32_t *phases, size_t tones, float scale,

@@ -36,9 +36,10 @@ typedef struct stf_channel_kernels {
      * a multiple of 2 × STF_CHANNEL_PADDING. */
     void (*combine_mirrored)(const stf_complex *weights, size_t outputs, const stf_rows *rows,
                              size_t length, stf_complex *output, size_t stride);
-    /* y[n] = Σ_t h[t·stride + n] x[t·stride + n] for n < length, and whether it is all finite. */
+    /* y[n] = Σ_t h[t·stride + n] x[t·stride + n] for n < length, and whether it is all finite.
+     * What is read of h is also written to `copy`, unless that is NULL. */
     bool (*multiply)(const stf_complex *h, const stf_complex *x, size_t terms, size_t stride,
-                     size_t length, stf_complex *y);
+                     size_t length, stf_complex *y, stf_complex *copy);
     /* sum[length] += scale Σ_k cos φ_k amplitudes[2k][length] + sin φ_k amplitudes[2k+1][length],
      * where φ_k = 2π phases[k]/2^32. `phases` is [STF_MAX_TONES]; the other two are padded. */
     void (*add_tones)(const uint32_t *phases, size_t tones, float scale,

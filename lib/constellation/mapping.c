@@ -38,6 +38,8 @@ static size_t map_by_words(const stf_constellation *constellation, const uint8_t
     const size_t width = constellation->bits;
     if (width > 8 || bit_count < 8 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
         return 0;
+    if (width == 4) /* a constant, as whole words need no mask */
+        return map_runs(constellation->pairs, 2, 4, bits, bit_count, symbols);
     return constellation->pairs != NULL
                ? map_runs(constellation->pairs, 2, width, bits, bit_count, symbols)
                : map_runs(constellation->points, 1, width, bits, bit_count, symbols);

@@ -6,8 +6,7 @@ enum {
     COUNTERS = STF_RANDOM_BLOCK / 4,
     VECTORS = COUNTERS / STF_LANES,
     ROUNDS = 10,
-    SIDE_BY_SIDE =
-        STF_LANES == 16 ? 4 : 1, /* blocks in the registers, to hide the rounds' latency */
+    WAYS = STF_LANES == 16 ? 2 : 1, /* vectors in the registers, to hide the rounds' latency */
     BLOCKS_AT_ONCE = 16,
     GAUSSIANS = STF_RANDOM_BLOCK / 2,
 };
@@ -33,57 +32,45 @@ STF_INLINE schedule make_schedule(const stf_random *stream) {
     return s;
 }
 
-/* The 64-bit products of a vector's even lanes and of its odd ones give both halves of each. Below
- * 16 lanes, the high halves come cheapest with the middle two of each four lanes swapped. So words
- * 0 and 2 swap those lanes in each round, and words 1 and 3 are always the other way round. They
- * start out the same in all lanes, and are put in order at the end. */
-#define SWAPPED(lane) (STF_LANES == 16 ? (lane) : (lane) / 4 * 4 + (lane) % 2 * 2 + (lane) % 4 / 2)
+#define HIGH_HALF(lane) ((lane) | 1)
 #define LOW_HALVES(lane) ((lane) / 2 * 2 + (lane) % 2 * STF_LANES)
-#define HIGH_HALVES(lane) (LOW_HALVES(SWAPPED(lane)) + 1)
 
-typedef struct product {
-    vuint low, high;
-} product;
-
-STF_INLINE product multiply(vuint value, uint32_t factor) {
-    const vwide wide = factor + (vwide){0};
-    const vfloat even = (vfloat)vmultiply_wide((vwide)value, wide);
-    const vfloat odd = (vfloat)vmultiply_wide((vwide)value >> 32, wide);
-    return (product){STF_LANES == 16
-                         ? (vuint)__builtin_shufflevector(even, odd, STF_EACH_LANE(LOW_HALVES))
-                         : value * factor,
-                     (vuint)__builtin_shufflevector(even, odd, STF_EACH_LANE(HIGH_HALVES))};
+STF_INLINE vuint high_halves(vuint x) {
+    return __builtin_shufflevector(x, x, STF_EACH_LANE(HIGH_HALF));
 }
 
-/* Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". */
-STF_INLINE void encipher(const schedule *s, uint32_t first, block *restrict blocks) {
-    vuint word[SIDE_BY_SIDE * VECTORS][4];
+/* Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". A word lives in
+ * the low half of a wide lane, where products leave it. So a vector of counters takes two: one for
+ * the even counters and one for the odd. This makes WAYS vectors, from `vector` on, of
+ * the blocks that start with number `first`. */
+STF_INLINE void encipher(const schedule *s, uint32_t first, uint32_t vector,
+                         block *restrict blocks) {
+    vuint word[2 * WAYS][4];
 #pragma GCC unroll 4
-    for (uint32_t v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
+    for (uint32_t w = 0; w < 2 * WAYS; w++) {
         for (int j = 0; j < 4; j++)
-            word[v][j] = s->counter[j];
-        word[v][0] += first * COUNTERS + v * STF_LANES;
+            word[w][j] = s->counter[j];
+        word[w][0] += first * COUNTERS + (vector + w / 2) * STF_LANES + w % 2;
     }
 #pragma GCC unroll 10
     for (int round = 0; round < ROUNDS; round++) {
 #pragma GCC unroll 4
-        for (int v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
-            const product a = multiply(word[v][2], 0xcd9e8d57),
-                          b = multiply(word[v][0], 0xd2511f53);
-            word[v][0] = a.high ^ (word[v][1] ^ s->keys[round][0]);
-            word[v][1] = a.low;
-            word[v][2] = b.high ^ (word[v][3] ^ s->keys[round][1]);
-            word[v][3] = b.low;
+        for (int w = 0; w < 2 * WAYS; w++) {
+            const vuint a = (vuint)vmultiply_wide((vwide)word[w][2], 0xcd9e8d57 + (vwide){0});
+            const vuint b = (vuint)vmultiply_wide((vwide)word[w][0], 0xd2511f53 + (vwide){0});
+            word[w][0] = high_halves(a) ^ (word[w][1] ^ s->keys[round][0]);
+            word[w][1] = a;
+            word[w][2] = high_halves(b) ^ (word[w][3] ^ s->keys[round][1]);
+            word[w][3] = b;
         }
     }
 #pragma GCC unroll 4
-    for (int v = 0; v < SIDE_BY_SIDE * VECTORS; v++) {
+    for (uint32_t w = 0; w < WAYS; w++) {
 #pragma GCC unroll 4
-        for (int j = 0; j < 4; j++) {
-            const vuint w = word[v][j];
-            blocks[v / VECTORS].word[j][v % VECTORS] =
-                j % 2 ? __builtin_shufflevector(w, w, STF_EACH_LANE(SWAPPED)) : w;
-        }
+        for (uint32_t j = 0; j < 4; j++)
+            blocks[(vector + w) / VECTORS].word[j][(vector + w) % VECTORS] =
+                __builtin_shufflevector(word[2 * w][j], word[2 * w + 1][j],
+                                        STF_EACH_LANE(LOW_HALVES));
     }
 }
 
@@ -92,8 +79,8 @@ static size_t next_blocks(stf_random *stream, const schedule *s, size_t wanted,
                           block blocks[restrict BLOCKS_AT_ONCE]) {
     const size_t count = stf_min(wanted, BLOCKS_AT_ONCE);
     const uint32_t first = stream->block;
-    for (uint32_t i = 0; i < count; i += SIDE_BY_SIDE)
-        encipher(s, first + i, blocks + i);
+    for (uint32_t i = 0; i < count * VECTORS; i += WAYS)
+        encipher(s, first, i, blocks);
     stream->block += (uint32_t)count;
     return count;
 }
@@ -148,8 +135,7 @@ static void add_blocks(const block *blocks, size_t count, float deviation, stf_c
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < 2; j++) {
             for (size_t v = 0; v < VECTORS; v++, samples += STF_LANES) {
-                const vcomplex noise =
-                    vscale(vphasor(blocks[i].word[j + 2][v]), vsqrt(powers[i][j][v]));
+                const vcomplex noise = vpolar(vsqrt(powers[i][j][v]), blocks[i].word[j + 2][v]);
                 vstore(samples, vload(samples) + deviation * vinterleave_low(noise));
                 vstore(samples + STF_LANES / 2,
                        vload(samples + STF_LANES / 2) + deviation * vinterleave_high(noise));

@@ -12,8 +12,7 @@ STF_INLINE vfloat vlog(vfloat x) {
     const vint exponent = ((vint)x - root_half) >> 23;
     const vfloat m = (vfloat)((vuint)x - ((vuint)exponent << 23));
     const vfloat t = (m - 1) / (m + 1), u = t * t;
-    return vto_float(exponent) * STF_LN2 +
-           t * (2 + u * (2.F / 3 + u * (2.F / 5 + u * (2.F / 7 + u * (2.F / 9)))));
+    return vto_float(exponent) * STF_LN2 + t * (2 + u * (2.F / 3 + u * (2.F / 5 + u * (2.F / 7))));
 }
 
 /* e^x for x ≤ 0. It stops at e^−60, where products with it are still normal numbers. */
@@ -27,20 +26,22 @@ STF_INLINE vfloat vexp(vfloat x) {
     return series * (vfloat)((vuint)(exponent + 127) << 23);
 }
 
-/* exp(j2π phase/2^32). The series covers a half turn about 0, and the other half is its negative.
- */
-STF_INLINE vcomplex vphasor(vuint phase) {
+/* magnitude × exp(j2π phase/2^32). Two minimax polynomials, good to 6e-8, cover a half turn about
+ * 0, and the other half is its negative. */
+STF_INLINE vcomplex vpolar(vfloat magnitude, vuint phase) {
     const vuint far_half = (phase + (1U << 30)) & (1U << 31);
     const vfloat x = vto_float((vint)(phase ^ far_half)) * (6.283185307F / 4294967296.F);
     const vfloat u = x * x;
     const vfloat cosine =
-        1 + u * (-1.F / 2 +
-                 u * (1.F / 24 + u * (-1.F / 720 + u * (1.F / 40320 + u * (-1.F / 3628800)))));
+        1 + u * (-0.499999323F + u * (4.16639894e-2F + u * (-1.38559271e-3F + u * 2.31943836e-5F)));
     const vfloat sine =
-        x + x * u *
-                (-1.F / 6 +
-                 u * (1.F / 120 + u * (-1.F / 5040 + u * (1.F / 362880 + u * (-1.F / 39916800)))));
-    return (vcomplex){(vfloat)((vuint)cosine ^ far_half), (vfloat)((vuint)sine ^ far_half)};
+        x +
+        x * u * (-0.166666571F + u * (8.33301729e-3F + u * (-1.98066151e-4F + u * 2.6000545e-6F)));
+    return vscale((vcomplex){cosine, sine}, (vfloat)((vuint)magnitude ^ far_half));
+}
+
+STF_INLINE vcomplex vphasor(vuint phase) {
+    return vpolar(vsplat(1), phase);
 }
 
 #endif

@@ -20,8 +20,22 @@ STF_INLINE uint64_t add_bytes(vuint bytes) {
     return (sum & 0xffff) + (sum >> 16);
 }
 
-/* Every byte of a vector keeps its own count. A symbol is wrong if a bit differs within
- * `symbol_bits` of its start, which loads at successive offsets find without a shuffle. */
+/* 1 in the first byte of each wrong symbol. Symbols of 2 or 4 bits lie within a lane. Any other is
+ * wrong if a bit differs within `symbol_bits` of its start, which loads at successive offsets find.
+ */
+STF_INLINE vuint wrong_symbols(const uint8_t *sent, const uint8_t *decoded, const uint8_t *starts,
+                               size_t at, size_t symbol_bits) {
+    vuint wrong = differences(sent, decoded, at);
+    if (symbol_bits == 2)
+        return (wrong | wrong >> 8) & 0x00010001;
+    if (symbol_bits == 4)
+        return (vuint)(wrong != 0) & 1;
+    for (size_t i = 1; i < symbol_bits; i++)
+        wrong |= differences(sent, decoded, at + i);
+    return wrong & (vuint)vload(starts + at);
+}
+
+/* Every byte of a vector keeps its own count. */
 STF_INLINE stf_errors compare_symbols(const uint8_t *sent, const uint8_t *decoded,
                                       const uint8_t *starts, size_t count, size_t symbol_bits) {
     stf_errors errors = {0};
@@ -29,12 +43,8 @@ STF_INLINE stf_errors compare_symbols(const uint8_t *sent, const uint8_t *decode
         vuint bits = {0}, symbols = {0};
         for (const size_t end = stf_min(count, at + (size_t)MAX_ADDS * BYTES); at < end;
              at += BYTES) {
-            vuint wrong = differences(sent, decoded, at);
-            bits += wrong;
-#pragma GCC unroll 4
-            for (size_t i = 1; i < symbol_bits; i++)
-                wrong |= differences(sent, decoded, at + i);
-            symbols += wrong & (vuint)vload(starts + at);
+            bits += differences(sent, decoded, at);
+            symbols += wrong_symbols(sent, decoded, starts, at, symbol_bits);
         }
         errors.bits += add_bytes(bits);
         errors.symbols += add_bytes(symbols);
@@ -44,7 +54,7 @@ STF_INLINE stf_errors compare_symbols(const uint8_t *sent, const uint8_t *decode
 
 static stf_errors compare(const uint8_t *sent, const uint8_t *decoded, const uint8_t *starts,
                           size_t count, size_t symbol_bits) {
-    switch (symbol_bits) { /* a constant unrolls the inner loop */
+    switch (symbol_bits) { /* a constant takes the choice out of the loop */
     case 2:
         return compare_symbols(sent, decoded, starts, count, 2);
     case 4:
