@@ -39,10 +39,10 @@ STF_INLINE vuint high_halves(vuint x) {
     return __builtin_shufflevector(x, x, STF_EACH_LANE(HIGH_HALF));
 }
 
-/* Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". A word lives in
- * the low half of a wide lane, where products leave it. So a vector of counters takes two: one for
- * the even counters and one for the odd. This makes WAYS vectors, from `vector` on, of
- * the blocks that start with number `first`. */
+/* WAYS vectors, from `vector` on, of the blocks that start with number `first`. After Salmon,
+ * Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3". A word lives in the low
+ * half of a wide lane, where products leave it, so the even and the odd counters each take a
+ * register. */
 STF_INLINE void encipher(const schedule *s, uint32_t first, uint32_t vector,
                          block *restrict blocks) {
     vuint word[2 * WAYS][4];
