@@ -65,7 +65,7 @@ STF_INLINE void encipher(const schedule *s, uint32_t first, uint32_t vector,
         }
     }
 #pragma GCC unroll 4
-    for (uint32_t w = 0; w < WAYS; w++) {
+    for (size_t w = 0; w < WAYS; w++) {
 #pragma GCC unroll 4
         for (uint32_t j = 0; j < 4; j++)
             blocks[(vector + w) / VECTORS].word[j][(vector + w) % VECTORS] =
