@@ -32,8 +32,8 @@ typedef struct stf_channel_kernels {
     /* output[o·stride + n] = Σ_i weights[o][i] × row i at n, for o < outputs and n < length. */
     void (*combine)(const stf_complex *weights, size_t outputs, const stf_rows *rows, size_t length,
                     stf_complex *output, size_t stride);
-    /* The same in half the time, where each row read backwards is its own conjugate and `length` is
-     * a multiple of 2 × STF_CHANNEL_PADDING. */
+    /* The same with half the products, where each row read backwards is its own conjugate and
+     * `length` is a multiple of 2 × STF_CHANNEL_PADDING. */
     void (*combine_mirrored)(const stf_complex *weights, size_t outputs, const stf_rows *rows,
                              size_t length, stf_complex *output, size_t stride);
     /* y[n] = Σ_t h[t·stride + n] x[t·stride + n] for n < length, and whether it is all finite.

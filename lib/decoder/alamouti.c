@@ -104,16 +104,16 @@ STF_INLINE bool combine_copy(const stf_alamouti *self, source from, size_t copy,
                              size_t count, sums *restrict totals) {
     const stf_alamouti_block *where =
         self->blocks + copy * (self->decoder->frame->groups / STF_LANES) + first / STF_LANES;
-    const stf_alamouti_block *end = where + count;
     vint changed = {0};
-    while (where < end) {
-        for (; where < end && where->arrangement == STF_TWO_ROWS; where++, totals++)
-            *totals = combine(from, where, NULL, STF_TWO_ROWS, copy > 0 ? *totals : zero, &changed);
-        for (; where < end && where->arrangement == STF_PAIRS; where++, totals++)
-            *totals = combine(from, where, NULL, STF_PAIRS, copy > 0 ? *totals : zero, &changed);
-        for (; where < end && where->arrangement == STF_SCATTERED; where++, totals++)
-            if (!combine_scattered(self, from, copy,
-                                   first + (count - (size_t)(end - where)) * STF_LANES, totals))
+    for (size_t b = 0; b < count;) {
+        for (; b < count && where[b].arrangement == STF_TWO_ROWS; b++)
+            totals[b] =
+                combine(from, where + b, NULL, STF_TWO_ROWS, copy > 0 ? totals[b] : zero, &changed);
+        for (; b < count && where[b].arrangement == STF_PAIRS; b++)
+            totals[b] =
+                combine(from, where + b, NULL, STF_PAIRS, copy > 0 ? totals[b] : zero, &changed);
+        for (; b < count && where[b].arrangement == STF_SCATTERED; b++)
+            if (!combine_scattered(self, from, copy, first + b * STF_LANES, totals + b))
                 return false;
     }
     return vall(changed == 0);
